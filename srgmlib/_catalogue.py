@@ -1,0 +1,69 @@
+"""The published series, by name."""
+
+import pandas as pd
+
+from srgmlib._data import workbook
+from srgmlib._data.failures import FailureCounts, FailureData, FailureTimes
+from srgmlib._errors import DataError, one_of
+from srgmlib._paths import DATA
+
+
+def catalogue() -> pd.DataFrame:
+    """List the series that `load` knows.
+
+    Returns
+    -------
+    pandas.DataFrame
+        One row a series: its kind, unit, size, original publication and the copy consulted.
+        A series with a `sheet` is read from SFRAT's workbook.
+    """
+    return pd.read_csv(DATA / "catalogue.csv", index_col="name", keep_default_na=False)
+
+
+def load(name: str, *, effort: bool = False) -> FailureData:
+    """Load a published series.
+
+    Parameters
+    ----------
+    name : str
+        A name from `catalogue`, or ``"sfrat/<sheet>"`` for a sheet of SFRAT's workbook.
+        Nothing is downloaded; ``srgm data download`` gets the workbook.
+    effort : bool, optional
+        Use cumulative CPU hours as the time axis. The Tandem series have them.
+
+    Returns
+    -------
+    FailureTimes or FailureCounts
+    """
+    if isinstance(name, str) and name.startswith("sfrat/"):
+        sheet, unit = name.removeprefix("sfrat/"), ""
+    else:
+        entries = catalogue()
+        sheet, unit = entries.loc[one_of("series", name, entries.index), ["sheet", "unit"]]
+        unit = unit.removeprefix("time unit")  # the source does not name it
+    table = None if sheet else pd.read_csv(DATA / f"{name}.csv")
+    if effort and (table is None or "cumulative_cpu_hours" not in table):
+        raise DataError(f"{name} has no effort figures. The four Tandem series do.")
+    if table is None:
+        return _from_workbook(name, sheet, unit)
+    if "failure_time" in table:
+        return FailureTimes(table["failure_time"], name=name, unit=unit)
+    if effort:
+        ends, unit = table["cumulative_cpu_hours"], "CPU hour"
+    else:
+        ends = table["period"]
+    return FailureCounts(table["failures"], ends, name=name, unit=unit)
+
+
+def _from_workbook(name: str, sheet: str, unit: str) -> FailureData:
+    from srgmlib._reading import read
+
+    path = workbook.find()
+    if path is None:
+        raise DataError(
+            f"{name} is in SFRAT's workbook, which is not on this machine. Run "
+            f"`srgm data download`, or set SRGMLIB_DATA to a folder that holds {workbook.FILE}."
+        )
+    data = read(path, sheet=sheet)
+    data._set(name=name, unit=unit)
+    return data

@@ -1,0 +1,1 @@
+"""Failure data: its two kinds, and the published series."""

@@ -1,0 +1,228 @@
+"""The two kinds of failure data: the time of each failure, or a count per period."""
+
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from srgmlib._errors import DataError
+from srgmlib._types import Array
+
+if TYPE_CHECKING:
+    import pandas as pd
+    from matplotlib.axes import Axes
+
+
+def _vector(name: str, values: ArrayLike) -> Array:
+    """Return a read-only copy of a flat sequence of finite, non-negative numbers."""
+    try:
+        kind = np.asarray(values).dtype.kind
+        vector = np.array(values, dtype=float)
+    except (TypeError, ValueError) as error:
+        raise DataError(f"{name} must be a list of numbers: {error}.") from None
+    if kind in "mM":
+        raise DataError(f"{name} holds dates. Convert them to elapsed time, or use read().")
+    if vector.ndim != 1:
+        raise DataError(f"{name} must be a flat list of numbers; its shape is {vector.shape}.")
+    _refuse(~np.isfinite(vector), name, vector, "is not a finite number. Fill it in or remove it")
+    _refuse(vector < 0, name, vector, "is negative. Correct it")
+    vector.flags.writeable = False
+    return vector
+
+
+def _refuse(wrong: Array, name: str, values: Array, problem: str) -> None:
+    if wrong.any():
+        first = int(wrong.argmax())
+        raise DataError(f"Entry {first + 1} of {name}, {values[first]:g}, {problem}.")
+
+
+@dataclass(frozen=True, eq=False, init=False, repr=False)
+class _Failures:
+    """What both kinds of data offer."""
+
+    failures: int
+    end: float
+    name: str
+    unit: str
+    notes: tuple[str, ...]
+
+    def _set(self, **fields: Any) -> None:
+        for field, value in fields.items():
+            object.__setattr__(self, field, value)
+
+    def _labels(self) -> dict[str, Any]:
+        return {"name": self.name, "unit": self.unit, "notes": self.notes}
+
+    def curve(self) -> tuple[Array, Array]:
+        """Return the times, and the cumulative failures at each, that least squares fits."""
+        raise NotImplementedError
+
+    def __eq__(self, other: object) -> bool:
+        if not isinstance(other, _Failures) or type(other) is not type(self):
+            return NotImplemented
+        return all(map(np.array_equal, self.curve(), other.curve()))
+
+    def __hash__(self) -> int:
+        return hash((self.failures, self.end))
+
+    def __repr__(self) -> str:
+        name = f"{self.name}: " if self.name else ""
+        periods = f" in {len(self.curve()[0])} periods" if isinstance(self, FailureCounts) else ""
+        head = f"{name}{self.failures} failures{periods}, observed until {self.end:.10g}"
+        return "\n".join([f"<{type(self).__name__} {head}>", *self.notes])
+
+    def to_frame(self) -> "pd.DataFrame":
+        """Return the data as a table of time, new failures and cumulative failures."""
+        import pandas as pd
+
+        time, total = self.curve()
+        total = total.astype(int)
+        return pd.DataFrame(
+            {"time": time, "failures": np.diff(total, prepend=0), "cumulative failures": total}
+        )
+
+    def plot(self, ax: "Axes | None" = None) -> "Axes":
+        """Draw the cumulative failures against time, on `ax` or on a new figure."""
+        from srgmlib._plots import plot_data
+
+        return plot_data(self, ax)
+
+
+@dataclass(frozen=True, eq=False, init=False, repr=False)
+class FailureTimes(_Failures):
+    """The time of each failure, measured from the start of testing.
+
+    Parameters
+    ----------
+    times : array_like
+        Cumulative times, in order. Ties are kept.
+    end : float, optional
+        When observation ended; the last failure by default. A quiet tail is evidence of
+        growth, so give it when there was one.
+    name, unit : str, optional
+        Labels for tables and plots.
+    notes : tuple of str, optional
+        How the data was read.
+
+    Attributes
+    ----------
+    failures : int
+        The number of failures.
+    """
+
+    times: Array
+
+    def __init__(
+        self,
+        times: ArrayLike,
+        end: float | None = None,
+        *,
+        name: str = "",
+        unit: str = "",
+        notes: tuple[str, ...] = (),
+    ) -> None:
+        times = _vector("times", times)
+        backwards = np.diff(times, prepend=0) < 0
+        _refuse(backwards, "times", times, "goes back in time. For gaps, pass numpy.cumsum(gaps)")
+        if end is None and not len(times):
+            raise DataError("There are no failures: `times` is empty.")
+        last = times.max(initial=0.0)
+        stop = last if end is None else _vector("end", [end])[0]
+        if stop < last:
+            raise DataError(
+                f"The end of observation, {stop:g}, is before the last failure at {last:g}. "
+                "Give a later end, or leave it out."
+            )
+        if stop == 0:
+            raise DataError("No time has passed. Give times measured from the start of testing.")
+        self._set(times=times, end=float(stop), failures=len(times))
+        self._set(name=name, unit=unit, notes=tuple(notes))
+
+    def curve(self) -> tuple[Array, Array]:
+        """Return each failure's time and number, and one more point if a quiet tail follows."""
+        numbers = np.arange(1.0, self.failures + 1)
+        if self.end > self.times.max(initial=0.0):
+            return np.append(self.times, self.end), np.append(numbers, self.failures)
+        return self.times, numbers
+
+    def until(self, time: float) -> "FailureTimes":
+        """Return what had been observed by `time`."""
+        return FailureTimes(self.times[self.times <= time], min(time, self.end), **self._labels())
+
+
+@dataclass(frozen=True, eq=False, init=False, repr=False)
+class FailureCounts(_Failures):
+    """The number of failures in each of consecutive periods, the first starting at time 0.
+
+    Parameters
+    ----------
+    counts : array_like
+        Failures per period, not cumulative. Keep the periods with none.
+    ends : array_like, optional
+        When each period ended; 1, 2, ... by default. Periods may differ in length.
+    name, unit : str, optional
+        Labels for tables and plots.
+    notes : tuple of str, optional
+        How the data was read.
+
+    Attributes
+    ----------
+    failures : int
+        The number of failures in all periods.
+    end : float
+        The end of the last period.
+    """
+
+    counts: Array
+    ends: Array
+
+    def __init__(
+        self,
+        counts: ArrayLike,
+        ends: ArrayLike | None = None,
+        *,
+        name: str = "",
+        unit: str = "",
+        notes: tuple[str, ...] = (),
+    ) -> None:
+        values = _vector("counts", counts)
+        if not len(values):
+            raise DataError("There are no periods and no failures: `counts` is empty.")
+        _refuse(values % 1 != 0, "counts", values, "is not a whole number of failures")
+        _refuse(values > 1e12, "counts", values, "is too large to be a number of failures")
+        ends = _vector("ends", np.arange(1, len(values) + 1) if ends is None else ends)
+        if len(ends) != len(values):
+            raise DataError(
+                f"There are {len(values)} counts but {len(ends)} ends. Give one end per period."
+            )
+        stalled = np.diff(ends, prepend=0) <= 0
+        _refuse(stalled, "ends", ends, "does not come after the period's start. Ends must rise")
+        values = values.astype(np.int64)
+        values.flags.writeable = False
+        self._set(counts=values, ends=ends, end=float(ends[-1]), failures=int(values.sum()))
+        self._set(name=name, unit=unit, notes=tuple(notes))
+
+    def curve(self) -> tuple[Array, Array]:
+        """Return each period's end, and the failures seen by then."""
+        return self.ends, np.cumsum(self.counts, dtype=float)
+
+    def until(self, time: float) -> "FailureCounts":
+        """Return the periods that had ended by `time`."""
+        kept = self.ends <= time * (1 + 1e-12)  # 0.8 * end may fall a rounding short of an end
+        if not kept.any():
+            raise DataError(f"No period had ended by {time:g}; the first ends at {self.ends[0]:g}.")
+        return FailureCounts(self.counts[kept], self.ends[kept], **self._labels())
+
+
+FailureData = FailureTimes | FailureCounts
+
+
+def require_data(data: object) -> FailureData:
+    """Return `data` if it is failure data; otherwise say how to get some."""
+    if isinstance(data, FailureTimes | FailureCounts):
+        return data
+    raise TypeError(
+        f"Expected failure data, not {type(data).__name__}. Use load(name), read(file), "
+        "FailureTimes(times) or FailureCounts(counts)."
+    )

@@ -1,0 +1,48 @@
+"""The library's errors and warnings, and the argument checks that raise them."""
+
+import difflib
+import math
+from collections.abc import Iterable
+from numbers import Integral, Real
+
+
+class DataError(ValueError):
+    """The failure data is missing, inconsistent, ambiguous or too short."""
+
+
+class NoGrowthWarning(UserWarning):
+    """Failures are not becoming rarer, so a growth model's estimates cannot be trusted."""
+
+
+def one_of(kind: str, name: object, known: Iterable[str]) -> str:
+    """Return `name` if it is known; otherwise raise, suggesting the nearest choice."""
+    choices = list(known)
+    if isinstance(name, str) and name in choices:
+        return name
+    nearest = difflib.get_close_matches(str(name).lower(), choices, n=1)
+    hint = f" Did you mean {nearest[0]!r}?" if nearest else ""
+    raise ValueError(f"Unknown {kind} {name!r}.{hint} Choose from: {', '.join(choices)}.")
+
+
+def whole(name: str, value: object, minimum: int = 1) -> int:
+    """Return `value` as an int of at least `minimum`, or raise."""
+    if isinstance(value, bool) or not isinstance(value, Integral) or int(value) < minimum:
+        raise ValueError(f"{name} must be a whole number of at least {minimum}, not {value!r}.")
+    return int(value)
+
+
+def positive(name: str, value: object, *, zero: bool = False) -> float:
+    """Return `value` as a finite float above zero (or at it, if allowed), or raise."""
+    if isinstance(value, Real) and not isinstance(value, bool):
+        number = float(value)
+        if math.isfinite(number) and (number > 0 or (zero and number == 0)):
+            return number
+    floor = "of zero or more" if zero else "above zero"
+    raise ValueError(f"{name} must be a finite number {floor}, not {value!r}.")
+
+
+def share(name: str, value: object) -> float:
+    """Return `value` as a float strictly between 0 and 1, or raise."""
+    if isinstance(value, Real) and 0 < float(value) < 1:
+        return float(value)
+    raise ValueError(f"{name} must lie between 0 and 1, such as 0.9, not {value!r}.")

@@ -1,0 +1,54 @@
+"""A model with values for its parameters, in a form that stays finite at the model's limits."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from srgmlib._models.base import Curve, Model
+
+
+@dataclass(frozen=True)
+class FittedCurve:
+    """The curve of a `shape` (on time over `unit`) that passes through (`end`, `expected`).
+
+    Holding a point of the curve, and not `a`, lets `a` be infinite.
+    """
+
+    model: Model
+    unit: float
+    shape: tuple[float, ...]
+    end: float
+    expected: float
+
+    def _log_relative(self, function: Curve, t: ArrayLike) -> Any:
+        times = np.asarray(t, dtype=float)
+        if not (times >= 0).all():
+            raise ValueError("Times are measured from the start of testing: none may be negative.")
+        shape = [np.array([value]) for value in self.shape]
+        at_end = self.model.log_curve(np.array([self.end / self.unit]), *shape)
+        return (function(times.ravel() / self.unit, *shape) - at_end).reshape(times.shape)
+
+    def mean(self, t: ArrayLike) -> Any:
+        """Return the expected failures by time t."""
+        with np.errstate(all="ignore"):
+            mean = self.expected * np.exp(self._log_relative(self.model.log_curve, t))
+        return np.where(np.equal(t, 0), 0.0, mean)[()]
+
+    def intensity(self, t: ArrayLike) -> Any:
+        """Return the expected failures per unit of time at t."""
+        times = np.asarray(t, dtype=float)
+        # Stepping just inside 0 and infinity gives the limits there, not 0 * inf.
+        inside = np.where(times == 0, 1e-300 * self.unit, np.minimum(times, 1e100 * self.unit))
+        with np.errstate(all="ignore"):
+            rate = np.exp(self._log_relative(self.model.log_rate, inside))
+        return (self.expected / self.unit * rate)[()]
+
+    def params(self) -> dict[str, float]:
+        """Return the model's parameters on the data's own time scale."""
+        with np.errstate(all="ignore"):
+            shape = self.model.stretch(self.unit, *(np.array([value]) for value in self.shape))
+            scale = self.expected / self.model.mean(np.array([self.end]), 1.0, *shape)
+        values = [abs(scale.item()), *(value.item() for value in shape)]
+        return dict(zip(self.model.parameters, values, strict=True))

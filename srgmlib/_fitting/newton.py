@@ -1,0 +1,77 @@
+"""A local polish in a box, for several starting points at once.
+
+SciPy's minimisers call the objective one point at a time, which costs more than the arithmetic
+here. This takes each stencil and each line search, for all the starts, in one vectorised call.
+"""
+
+import itertools
+from functools import cache
+
+import numpy as np
+
+from srgmlib._types import Array, Objective
+
+_STEP = 1e-4
+_STRIDES = np.array([1.0, 2.5, 0.35, 0.05])
+
+
+@cache
+def _stencil(dimensions: int) -> tuple[Array, Array]:
+    """Return offsets, and the matrix that maps values there to a gradient and a Hessian."""
+    unit = np.eye(dimensions)
+    diagonals = [u + v for u, v in itertools.combinations(unit, 2)]
+    half = np.array([*unit, *diagonals])
+    offsets = np.vstack([half, -half])
+    squares = np.einsum("ni,nj->nij", offsets, offsets).reshape(len(offsets), -1) / 2
+    slopes = np.vstack([np.eye(len(half), dimensions), -np.eye(len(half), dimensions)]) / 2
+    weights = np.hstack([slopes / _STEP, np.linalg.pinv(squares).T / _STEP**2])
+    weights = np.vstack([-weights.sum(axis=0), weights])
+    return np.vstack([np.zeros(dimensions), offsets]) * _STEP, weights
+
+
+def polish(loss: Objective, starts: Array, lower: Array, upper: Array) -> tuple[Array, float]:
+    """Return the best point that projected Newton steps reach from the starts, and its loss."""
+    dimensions = starts.shape[1]
+    offsets, weights = _stencil(dimensions)
+    margin = np.minimum(_STEP, (upper - lower) / 2)
+    x, value, radius = starts, loss(starts), np.ones((len(starts), 1))
+    best, best_value = x[value.argmin()], value.min()
+    for _ in range(300):
+        centre = np.minimum(np.maximum(x, lower + margin), upper - margin)
+        around = loss(centre[:, None] + offsets)
+        derivatives = (around - around[:, :1]) @ weights
+        derivatives[~np.isfinite(derivatives).all(axis=1)] = 0
+        hessian = derivatives[:, dimensions:].reshape(-1, dimensions, dimensions)
+        gradient = derivatives[:, :dimensions] + (hessian @ (x - centre)[..., None])[..., 0]
+
+        free = np.where(gradient > 0, x > lower, x < upper)
+        curvature, basis = np.linalg.eigh(hessian * free[:, None] * free[..., None])
+        slope = ((gradient * free)[:, None] @ basis)[:, 0]
+        # Downhill also where the surface is concave or flat, and no further than the radius.
+        along = -slope / np.maximum(np.abs(curvature), np.abs(slope) / radius + 1e-300)
+        step = (basis @ along[..., None])[..., 0] * free
+        promise = -(slope * along).sum(axis=1)
+
+        # One more stride stops exactly on the first edge in the way.
+        room = np.where(step > 0, upper - x, lower - x) / step
+        to_edge = np.where(room > 0, room, 6.0).min(axis=1, initial=6.0) * (1 + 1e-12)
+        strides = np.column_stack([_STRIDES[None].repeat(len(x), axis=0), to_edge])
+        trials = np.minimum(np.maximum(x[:, None] + strides[..., None] * step[:, None], lower), upper)
+        found = loss(trials)
+        pick = np.arange(len(x)), found.argmin(axis=1)
+        improved = found[pick] < value
+        x, value = np.where(improved[:, None], trials[pick], x), np.minimum(found[pick], value)
+        length = np.abs(along).max(axis=1)
+        radius = np.where(improved, np.minimum(3, 4 * length * strides[pick]), length / 100)[:, None]
+        if value.min() < best_value:
+            best, best_value = x[value.argmin()], value.min()
+
+        going = (promise > 1e-9) & (radius[:, 0] > 1e-9)
+        # A start that has run into the best one, or is settling far above it, cannot win.
+        trailing = value > best_value
+        going &= ~(trailing & (np.abs(x - best).max(axis=1) < 0.05))
+        going &= value - best_value < 1000 * promise + 0.5
+        if not going.any():
+            break
+        x, value, radius = x[going], value[going], radius[going]
+    return best, float(best_value)

@@ -1,0 +1,108 @@
+"""Population-based minimisers. They know nothing of reliability."""
+
+import inspect
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+
+from srgmlib._errors import one_of, whole
+from srgmlib._optimizers import (
+    abc,
+    bat,
+    bee,
+    binary_ga,
+    controls,
+    cuckoo,
+    firefly,
+    fish,
+    fpa,
+    gwo,
+    obl_gwo,
+    pso,
+    rga,
+    woa,
+    wolf,
+)
+from srgmlib._optimizers.runs import Runs
+from srgmlib._optimizers.task import Optimizer, Task
+from srgmlib._parallel import parallel_map
+from srgmlib._types import Array, Objective
+
+ALGORITHMS: dict[str, Optimizer] = {
+    "gwo": gwo.gwo,
+    "rga": rga.rga,
+    "hgwo": gwo.hgwo,
+    "fpa": fpa.fpa,
+    "hfpa": fpa.hfpa,
+    "woa": woa.woa,
+    "mwoa": woa.mwoa,
+    "obl-gwo": obl_gwo.obl_gwo,
+    "pso": pso.pso,
+    "abc": abc.abc,
+    "dabc": abc.dabc,
+    "cga": binary_ga.cga,
+    "mga": binary_ga.mga,
+    "bat": bat.bat,
+    "fish": fish.fish,
+    "cuckoo": cuckoo.cuckoo,
+    "firefly": firefly.firefly,
+    "wolf": wolf.wolf,
+    "bee": bee.bee,
+    "random": controls.random_search,
+    "differential-evolution": controls.differential_evolution,
+}
+#: The names of the optimizers.
+OPTIMIZERS = tuple(ALGORITHMS)
+
+# Runs advance in blocks, each with its own random stream, whatever the number of workers.
+# Optimizers that move one agent at a time need larger blocks to outweigh Python's overhead.
+_BLOCK, _LARGE_BLOCK = 50, 100
+
+
+def check_options(optimizer: str, options: Mapping[str, Any]) -> None:
+    """Raise unless the optimizer exists and takes these options."""
+    signature = inspect.signature(ALGORITHMS[one_of("optimizer", optimizer, OPTIMIZERS)])
+    known = [p.name for p in signature.parameters.values() if p.kind is p.KEYWORD_ONLY]
+    if options and not known:
+        raise ValueError(f"{optimizer} takes no options; remove {', '.join(options)}.")
+    for name in options:
+        one_of(f"{optimizer} option", name, known)
+
+
+def minimize(
+    objective: Objective,
+    bounds: Mapping[str, tuple[float, float]],
+    optimizer: str,
+    *,
+    runs: int,
+    population: int,
+    iterations: int,
+    seed: int,
+    options: Mapping[str, Any] | None = None,
+    workers: int | None = None,
+    scheduler: str | None = None,
+) -> Runs:
+    """Run an optimizer several times on a vectorised function of the parameters in `bounds`."""
+    options = dict(options or {})
+    check_options(optimizer, options)
+    runs, iterations = whole("runs", runs), whole("iterations", iterations)
+    population = whole("population", population, 3)
+    lower, upper = np.array(list(bounds.values()), dtype=float).T
+
+    def advance(count: int, stream: np.random.SeedSequence) -> tuple[Array, ...]:
+        task = Task(objective, lower, upper, count, iterations, np.random.default_rng(stream))
+        with np.errstate(all="ignore"):
+            algorithm(task, task.uniform(population), iterations, **options)
+        history = np.minimum.accumulate(task.history, axis=1)
+        return task.best[:, 0], history, np.maximum.accumulate(task.spent, axis=1), task.handover
+
+    algorithm = ALGORITHMS[optimizer]
+    block = _LARGE_BLOCK if optimizer in ("fpa", "hfpa") else _BLOCK
+    counts = [min(block, runs - done) for done in range(0, runs, block)]
+    streams = np.random.SeedSequence(whole("seed", seed, 0)).spawn(len(counts))
+    blocks = parallel_map(advance, zip(counts, streams, strict=True), workers, scheduler)
+    arrays = [np.concatenate(parts) for parts in zip(*blocks, strict=True)]
+    for array in arrays:
+        array.flags.writeable = False
+    return Runs(optimizer, tuple(bounds), *arrays)

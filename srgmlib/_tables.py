@@ -1,0 +1,51 @@
+"""Results as small tables, alike in the terminal and in Jupyter."""
+
+import html
+import math
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+
+def number(value: object, digits: int = 6) -> str:
+    """Format a value for reading: a few significant digits, and no exponent below 1e12."""
+    if not isinstance(value, float):
+        return str(value)
+    if math.isnan(value):
+        return ""
+    if math.isinf(value):
+        return "infinite" if value > 0 else "-infinite"
+    return f"{value:.0f}" if 10**digits - 0.5 <= abs(value) < 1e12 else f"{value:.{digits}g}"
+
+
+class Summarised:
+    """Gives a result its table, from the title and rows that `_summary` returns."""
+
+    def _summary(self) -> tuple[str, dict[str, object]]:
+        raise NotImplementedError
+
+    def _shown(self) -> tuple[str, dict[str, str]]:
+        title, rows = self._summary()
+        return title, {name: number(value) for name, value in rows.items() if number(value)}
+
+    def summary(self) -> "pd.DataFrame":
+        """Return the result as a table of one column."""
+        import pandas as pd
+
+        title, rows = self._summary()
+        return pd.Series({name: rows[name] for name in self._shown()[1]}).to_frame(title)
+
+    def __repr__(self) -> str:
+        title, rows = self._shown()
+        width = max(map(len, rows))
+        return "\n".join([title, *(f"  {name:<{width}}  {text}" for name, text in rows.items())])
+
+    def _repr_html_(self) -> str:
+        title, rows = self._shown()
+        body = "".join(
+            f"<tr><th>{html.escape(name)}</th><td>{html.escape(text)}</td></tr>"
+            for name, text in rows.items()
+        )
+        head = f'<thead><tr><th colspan="2">{html.escape(title)}</th></tr></thead>'
+        return f'<table class="dataframe">{head}<tbody>{body}</tbody></table>'
