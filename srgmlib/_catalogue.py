@@ -1,11 +1,17 @@
 """The published series, by name."""
 
+import difflib
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
 import pandas as pd
 
 from srgmlib._data import workbook
 from srgmlib._data.failures import FailureCounts, FailureData, FailureTimes
 from srgmlib._errors import DataError, one_of
 from srgmlib._paths import DATA
+from srgmlib._reading import read
 
 
 def catalogue() -> pd.DataFrame:
@@ -56,8 +62,6 @@ def load(name: str, *, effort: bool = False) -> FailureData:
 
 
 def _from_workbook(name: str, sheet: str, unit: str) -> FailureData:
-    from srgmlib._reading import read
-
     path = workbook.find()
     if path is None:
         raise DataError(
@@ -67,3 +71,18 @@ def _from_workbook(name: str, sheet: str, unit: str) -> FailureData:
     data = read(path, sheet=sheet)
     data._set(name=name, unit=unit)
     return data
+
+
+def file_or_series(source: str, reading: Mapping[str, Any] | None = None) -> FailureData:
+    """Read `source` if it is a file, with the options in `reading`; otherwise load it by name."""
+    if Path(source).is_file():
+        return read(source, **(reading or {}))
+    if not source.startswith("sfrat/") and source not in catalogue().index:
+        nearest = difflib.get_close_matches(source, catalogue().index, n=1)
+        hint = f"Did you mean {nearest[0]}? " if nearest else ""
+        raise FileNotFoundError(
+            f"{source} is neither a file nor a published series. {hint}`srgm data list` names them."
+        )
+    if others := set(reading or ()) - {"effort"}:
+        raise ValueError(f"{source} is a published series, so {min(others)} does not apply to it.")
+    return load(source, effort=bool(reading))

@@ -111,6 +111,17 @@ class Likelihood:
         return self.failures * np.log(expected) - expected + self.constant
 
 
+def _powers(base: Array, count: int) -> Array:
+    """Return base ** 1 to base ** count, one row each, by doubling the rows known."""
+    powers = np.empty((count, len(base)))
+    powers[0], known = base, 1
+    while known < count:
+        more = min(known, count - known)
+        np.multiply(powers[:more], powers[known - 1], out=powers[known : known + more])
+        known += more
+    return powers
+
+
 def objective(data: FailureData, model: Model, method: str) -> Objective:
     """Return RMSE (`lse`) or -log L (`mle`) as a function of all the model's parameters.
 
@@ -119,7 +130,14 @@ def objective(data: FailureData, model: Model, method: str) -> Objective:
     times, observed = data.curve()
     likelihood = Likelihood(data, model)
 
+    evenly_spaced = np.array_equal(times, times[0] * np.arange(1, len(times) + 1))
+
     def rmse(rows: Array) -> Array:
+        if evenly_spaced and model.from_decay:  # exp would take two thirds of a swarm's time
+            parameters = np.ascontiguousarray(rows.T)
+            decay = _powers(np.exp(-times[0] * parameters[1]), len(times))
+            residuals = model.from_decay(decay, times[:, None], *parameters) - observed[:, None]
+            return np.sqrt(np.einsum("ij,ij->j", residuals, residuals) / len(times))
         residuals = model.mean(times, *columns(rows)) - observed
         return np.sqrt(np.einsum("ij,ij->i", residuals, residuals) / len(times))
 

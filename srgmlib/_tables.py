@@ -49,3 +49,8 @@ class Summarised:
         )
         head = f'<thead><tr><th colspan="2">{html.escape(title)}</th></tr></thead>'
         return f'<table class="dataframe">{head}<tbody>{body}</tbody></table>'
+
+
+def plural(unit: str) -> str:
+    """Return a unit of time as it reads after a number."""
+    return (unit or "time unit").removesuffix("s") + "s"

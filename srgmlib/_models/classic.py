@@ -1,10 +1,12 @@
 """The models of the five papers, and Musa and Okumoto's."""
 
+from typing import Any
+
 import numpy as np
 from scipy import special
 
 from srgmlib._models import axes
-from srgmlib._models.base import Model, log1mexp
+from srgmlib._models.base import Curve, Model, log1mexp
 from srgmlib._types import Array
 
 
@@ -20,14 +22,13 @@ def log_gamma_cdf(shape: Array | float, x: Array) -> Array:
     return result
 
 
-def _delayed_s(t: Array, a: Array, b: Array) -> Array:
-    exponent = -b * t
-    return a * (1 - (1 - exponent) * np.exp(exponent))
+def _decaying(from_decay: Curve) -> dict[str, Any]:
+    """Return both forms of the mean of a model that is written in terms of exp(-b t)."""
 
+    def mean(t: Array, a: Array, b: Array, *rest: Array) -> Array:
+        return from_decay(np.exp(-b * t), t, a, b, *rest)
 
-def _inflection_s(t: Array, a: Array, b: Array, c: Array) -> Array:
-    decay = np.exp(-b * t)
-    return a * (1 - decay) / (1 + c * decay)
+    return {"mean": mean, "from_decay": from_decay}
 
 
 def _inflection_chart(x: Array, y: Array) -> tuple[Array, Array]:
@@ -55,7 +56,7 @@ CLASSIC = (
     Model(
         "goel-okumoto",
         ("a", "b"),
-        mean=lambda t, a, b: a * (1 - np.exp(-b * t)),
+        **_decaying(lambda decay, t, a, b: a * (1 - decay)),
         log_curve=lambda t, b: log1mexp(b * t),
         log_rate=lambda t, b: np.log(b) - b * t,
         axes=(axes.rate_axis(axes.CONSTANT),),
@@ -74,7 +75,7 @@ CLASSIC = (
     Model(
         "delayed-s",
         ("a", "b"),
-        mean=_delayed_s,
+        **_decaying(lambda decay, t, a, b: a * (1 - (1 + b * t) * decay)),
         log_curve=lambda t, b: log_gamma_cdf(2.0, b * t),
         log_rate=lambda t, b: 2 * np.log(b) + np.log(t) - b * t,
         axes=(axes.rate_axis("a linearly rising failure rate"),),
@@ -84,7 +85,7 @@ CLASSIC = (
     Model(
         "inflection-s",
         ("a", "b", "c"),
-        mean=_inflection_s,
+        **_decaying(lambda decay, t, a, b, c: a * (1 - decay) / (1 + c * decay)),
         log_curve=lambda t, b, c: log1mexp(b * t) - np.log1p(c * np.exp(-b * t)),
         log_rate=lambda t, b, c: np.log(b) + np.log1p(c) - b * t - 2 * np.log1p(c * np.exp(-b * t)),
         axes=(axes.rate_axis(axes.CONSTANT), axes.BETWEEN),

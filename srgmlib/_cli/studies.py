@@ -1,0 +1,98 @@
+"""The commands that re-run the book's studies."""
+
+import sys
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+from typer import Argument, Option
+from typer.core import TyperCommand
+
+import srgmlib as srgm
+
+_PARAMETERS = "Set a notebook parameter, such as -p seed 3 or -p runs 10. May be repeated."
+Workers = Annotated[int | None, Option(help="Local processes to use.  [default: all cores]")]
+
+
+class WithPairs(TyperCommand):
+    """Takes ``-p NAME VALUE`` as papermill does. Typer has no repeatable option of two values."""
+
+    def parse_args(self, ctx: Any, args: list[str]) -> list[str]:
+        """Join each pair into NAME=VALUE."""
+        for i, word in enumerate(args):
+            if word == "-p" and "=" not in "".join(args[i + 1 : i + 2]):
+                if len(args) < i + 3:
+                    raise ValueError("-p takes a name and a value, as in -p seed 3.")
+                args[i + 1 : i + 3] = ["=".join(args[i + 1 : i + 3])]
+        return super().parse_args(ctx, args)
+
+
+def reproduce(
+    chapters: Annotated[
+        list[str] | None,
+        Argument(help="gwo, fpa, mwoa, obl-gwo, multiphase, synthesis or guide.  [default: all]"),
+    ] = None,
+    parameters: Annotated[
+        list[str] | None,
+        Option("-p", metavar="NAME VALUE", help=_PARAMETERS),
+    ] = None,
+    out: Annotated[Path, Option(help="The folder for the results.")] = Path("_build/runs"),
+    workers: Workers = None,
+) -> None:
+    """Re-run the book's notebooks with papermill, and write OUT/scoreboard.csv.
+
+    Exits with 1 if a verdict is not the expected one. Needs the `book` extra.
+    """
+    from srgmlib._papers.runner import reproduce as run
+
+    pairs = [pair.partition("=")[::2] for pair in parameters or []]
+    if problems := run(chapters or [], dict(pairs), out, workers):
+        print("\n".join(problems), file=sys.stderr)
+        raise typer.Exit(1)
+
+
+def record(
+    out: Annotated[Path, Option(help="The record to write.")],
+    seed: int = 0,
+) -> None:
+    """Record the whale chapter's results on the two series in SFRAT's workbook.
+
+    The book falls back on such a record, book/mwoa/record.json, where the workbook is absent.
+    """
+    from srgmlib._papers.mwoa import write_workbook_record
+
+    write_workbook_record(out, seed)
+    print(f"Recorded in {out}")
+
+
+def evolve(
+    series: Annotated[str, Argument(help="A published series, such as sys1.")],
+    out: Annotated[Path, Option(help="The record to write; the search resumes from it.")],
+    generations: int = 128,
+    population: int = 128,
+    runs: Annotated[int, Option(help="Runs of each design; an odd number.")] = 31,
+    cost: Annotated[str, Option(help="seconds (of CPU) or evaluations.")] = "seconds",
+    seed: int = 0,
+    workers: Workers = None,
+    scheduler: Annotated[str | None, Option(help="The address of a Dask scheduler.")] = None,
+) -> None:
+    """Search for multi-phase fitting algorithms with NSGA-II.
+
+    The defaults are the paper's full protocol. The record is saved after each generation: if
+    the command is stopped, run it again to go on.
+    """
+    result = srgm.evolve_designs(
+        srgm.load(series),
+        generations=generations,
+        population=population,
+        runs=runs,
+        cost=cost,
+        seed=seed,
+        checkpoint=out,
+        progress=True,
+        workers=workers,
+        scheduler=scheduler,
+    )
+    designs = result.designs.assign(design=result.designs["design"].map(str))
+    print(designs.drop_duplicates("design").to_string(index=False))
+    print(f"Recorded in {out}")

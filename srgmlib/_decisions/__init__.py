@@ -1,0 +1,1 @@
+"""Answers drawn from data and fits: trend, comparison, intervals, release, forecast."""

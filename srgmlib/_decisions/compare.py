@@ -1,0 +1,97 @@
+"""Several models side by side."""
+
+from collections.abc import Iterable
+
+import numpy as np
+import pandas as pd
+
+from srgmlib._data.failures import FailureData
+from srgmlib._decisions.trend import trend
+from srgmlib._errors import DataError, one_of, share
+from srgmlib._fitting.fit import failed, fit
+from srgmlib._fitting.result import Fit
+from srgmlib._models import MODELS, ModelLike, resolve_model
+from srgmlib._models.base import Model
+from srgmlib._objectives import METHODS
+
+
+def compare(
+    data: FailureData,
+    models: ModelLike | Iterable[ModelLike] | None = None,
+    method: str = "mle",
+    holdout: float = 0.2,
+) -> pd.DataFrame:
+    """Fit several models and rank them: by AIC, or by RMSE under least squares.
+
+    Parameters
+    ----------
+    data : FailureTimes or FailureCounts
+    models : sequence of str or callable, optional
+        All of `MODELS` by default.
+    method : {"mle", "lse"}, optional
+    holdout : float, optional
+        The share of the time, at the end, that the hold-out score predicts.
+
+    Returns
+    -------
+    pandas.DataFrame
+        One row a model, best first: `model`, `rank`, `status`, `log_likelihood`, `aic`, `bic`,
+        `rmse`, `holdout_rmse`, `total`, `remaining` and `reason`. The hold-out score comes from
+        a separate fit to the earlier data alone. A model that fails keeps its row, unranked.
+
+    Warns
+    -----
+    NoGrowthWarning
+        If `trend` finds no growth.
+    """
+    return ranked(data, models, method, holdout)[0]
+
+
+def ranked(
+    data: FailureData,
+    models: ModelLike | Iterable[ModelLike] | None = None,
+    method: str = "mle",
+    holdout: float = 0.2,
+) -> tuple[pd.DataFrame, list[Fit]]:
+    """Return the table of `compare`, and the fits in the same order."""
+    one_of("method", method, METHODS)
+    cut = (1 - share("holdout", holdout)) * trend(data).data.end
+    if isinstance(models, str | Model) or callable(models):
+        models = [models]
+    chosen = [resolve_model(model) for model in (MODELS if models is None else models)]
+    if not chosen:
+        raise ValueError("There are no models to compare. Name some, or leave the list out.")
+    score = "aic" if method == "mle" else "rmse"
+    pairs = sorted(
+        ((_fit_or_fail(data, model, method), model) for model in chosen),
+        key=lambda pair: round(np.nan_to_num(getattr(pair[0], score), nan=1e300), 6),
+    )
+    table = pd.DataFrame(
+        {"model": result.model, "rank": None if result.status == "failed" else rank}
+        | {name: getattr(result, name) for name in ("status", "log_likelihood", "aic", "bic", "rmse")}
+        | {"holdout_rmse": np.nan if result.status == "failed" else _holdout(data, model, method, cut)}
+        | {name: getattr(result, name) for name in ("total", "remaining", "reason")}
+        for rank, (result, model) in enumerate(pairs, 1)
+    )
+    return table.astype({"rank": "Int64"}), [result for result, _ in pairs]
+
+
+def _fit_or_fail(data: FailureData, model: Model, method: str) -> Fit:
+    try:
+        return fit(data, model, method)
+    except Exception as error:  # a user's model may raise anything; the others still count
+        return failed(data, model, method, str(error) or type(error).__name__)
+
+
+def _holdout(data: FailureData, model: Model, method: str, cut: float) -> float:
+    try:
+        earlier = data.until(cut)
+    except DataError:
+        return np.nan
+    result = _fit_or_fail(earlier, model, method)
+    if result.status == "failed":
+        return np.nan
+    times, observed = data.curve()
+    later = times > earlier.end
+    with np.errstate(over="ignore"):
+        return float(np.sqrt(np.mean((result.mean(times[later]) - observed[later]) ** 2)))

@@ -1,0 +1,191 @@
+"""When to stop testing: at a target, or at least cost."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import TYPE_CHECKING
+
+import numpy as np
+from scipy import optimize
+
+from srgmlib._errors import positive, share
+from srgmlib._fitting.result import Fit
+from srgmlib._tables import Summarised
+from srgmlib._types import Array
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+
+def time_to(
+    fit: Fit,
+    *,
+    failures: float | None = None,
+    remaining: float | None = None,
+    intensity: float | None = None,
+    reliability: float | None = None,
+    mission: float | None = None,
+) -> float:
+    """Return the time from which one target is met for good; infinity if it never is.
+
+    Times are measured from the start of testing, so one before ``fit.data.end`` has passed.
+    An S-shaped model's low intensity at the very start does not count as meeting a target.
+
+    Parameters
+    ----------
+    fit : Fit
+    failures : float, optional
+        The mean reaches this many failures.
+    remaining : float, optional
+        At most this many failures are still expected.
+    intensity : float, optional
+        The intensity is at most this; use 1 / MTBF for a target MTBF.
+    reliability, mission : float, optional
+        The chance of no failure during a further `mission` is at least `reliability`.
+    """
+    targets = [failures, remaining, intensity, reliability]
+    if sum(target is not None for target in targets) != 1:
+        raise ValueError("Give exactly one of failures, remaining, intensity and reliability.")
+    if (reliability is None) != (mission is None):
+        raise ValueError("reliability and mission go together: the chance, and over how long.")
+    ever = float(fit.mean(np.inf))
+    if remaining is not None:
+        failures = max(ever - positive("remaining", remaining, zero=True), 0)
+    elif failures is not None:
+        failures = positive("failures", failures, zero=True)
+    if failures is not None:
+        goal = failures
+        return np.inf if goal >= ever else _settles(fit, lambda t: goal - fit.mean(t))
+    # A limit whose rate rises never turns, though the curve next to it does.
+    now, later = fit.intensity(fit.data.end * np.array([1, 1.1]))
+    rises_for_ever = fit.status == "unbounded" and np.isinf(ever) and later > now * (1 + 1e-6)
+    if intensity is not None:
+        if (most := positive("intensity", intensity, zero=True)) == 0 or rises_for_ever:
+            return np.inf
+        return _settles(fit, lambda t: fit.intensity(t) - most)
+    length, allowed = positive("mission", mission), -np.log(share("reliability", reliability))
+    if rises_for_ever:
+        return np.inf
+
+    def excess(t: Array) -> Array:
+        # Far out, the difference of two means is rounding, and the intensity is steady.
+        expected = np.where(
+            t < 1e6 * length, fit.mean(t + length) - fit.mean(t), length * fit.intensity(t)
+        )
+        return expected - allowed
+
+    return _settles(fit, excess)
+
+
+def _ladder(fit: Fit) -> Array:
+    """Return times from 0 to the horizon, beyond which the answer is "never".
+
+    An unbounded fit holds a curve next to its limit, which parts from it far enough out.
+    """
+    horizon = 6 if fit.status == "unbounded" else 15
+    return fit.data.end * np.append(0, np.logspace(-9, horizon, 60 * (horizon + 9)))
+
+
+def _settles(fit: Fit, excess: Callable[[Array], Array]) -> float:
+    """Return the last time at which `excess` comes down to zero."""
+    times = _ladder(fit)
+    with np.errstate(all="ignore"):
+        unmet = np.flatnonzero(~(excess(times) <= 0))
+        if not len(unmet):
+            return 0.0
+        if unmet[-1] == len(times) - 1:
+            return np.inf
+        low, high = times[unmet[-1]], times[unmet[-1] + 1]
+        return float(optimize.bisect(lambda t: excess(np.array(t)), low, high, xtol=1e-13 * high))
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Release(Summarised):
+    """What `release_time` returns.
+
+    Attributes
+    ----------
+    time : float
+        From the start of testing. Infinite if testing always pays, or the target is never met.
+    cost : float
+        The expected cost of releasing then.
+    """
+
+    fit: Fit
+    time: float
+    cost: float
+    _cost: Callable[[Array], Array]
+
+    def plot(self, ax: "Axes | None" = None) -> "Axes":
+        """Draw the expected cost against the time of release, on `ax` or on a new figure."""
+        from srgmlib._plots import plot_release
+
+        return plot_release(self, ax)
+
+    def _summary(self) -> tuple[str, dict[str, object]]:
+        return f"Release under {self.fit.model}", {
+            "time": self.time if np.isfinite(self.time) else "never",
+            "further testing": max(self.time - self.fit.data.end, 0.0),
+            "expected cost": self.cost,
+        }
+
+
+def release_time(
+    fit: Fit,
+    *,
+    test_fix: float,
+    field_fix: float,
+    testing: float,
+    life: float = np.inf,
+    reliability: float | None = None,
+    mission: float | None = None,
+) -> Release:
+    """Find the release time T of least expected cost (Okumoto and Goel 1979).
+
+    The cost is ``test_fix * m(T) + field_fix * (m(life) - m(T)) + testing * T``.
+
+    Parameters
+    ----------
+    fit : Fit
+    test_fix, field_fix : float
+        The cost of fixing a fault during testing, and after release.
+    testing : float
+        The cost of a unit of testing time.
+    life : float, optional
+        When the product's life ends, from the start of testing. Needed when the fitted mean
+        has no asymptote.
+    reliability, mission : float, optional
+        Release no earlier than `time_to` this reliability over this mission.
+
+    Returns
+    -------
+    Release
+    """
+    saving = positive("field_fix", field_fix, zero=True) - positive("test_fix", test_fix, zero=True)
+    positive("testing", testing, zero=True)
+    ever = float(fit.mean(life if life == np.inf else positive("life", life)))
+    if np.isinf(ever):
+        raise ValueError(
+            f"The {fit.model} fit expects failures without end, so every release costs infinitely "
+            "much. Give a finite life."
+        )
+
+    def cost(t: Array) -> Array:
+        return field_fix * ever - saving * fit.mean(t) + testing * t
+
+    earliest = 0.0
+    if reliability is not None or mission is not None:
+        earliest = time_to(fit, reliability=reliability, mission=mission)
+    if np.isinf(earliest) or earliest > life:
+        return Release(fit, np.inf, np.inf, cost)
+    if testing == 0 and saving > 0:
+        return Release(fit, life, test_fix * ever, cost)
+
+    # A minimum is at an end, or where the faults found stop paying for the testing.
+    times = np.unique(np.clip(_ladder(fit), earliest, life))
+    pays = saving * fit.intensity(times) > testing
+    candidates = [times[0], times[-1]] + [
+        optimize.bisect(lambda t: saving * fit.intensity(t) - testing, a, b, xtol=1e-13 * b)
+        for a, b in zip(*(t[pays[:-1] & ~pays[1:]] for t in (times[:-1], times[1:])), strict=True)
+    ]
+    costs = cost(np.array(candidates))
+    return Release(fit, float(candidates[costs.argmin()]), float(costs.min()), cost)

@@ -1,0 +1,111 @@
+"""The Laplace test for a trend in the failure rate."""
+
+import warnings
+from dataclasses import dataclass
+from typing import TYPE_CHECKING
+
+import numpy as np
+from scipy import special
+
+from srgmlib._data.failures import FailureCounts, FailureData
+from srgmlib._errors import NoGrowthWarning, share
+from srgmlib._objectives import require_enough
+from srgmlib._tables import Summarised
+from srgmlib._types import Array
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Trend(Summarised):
+    """What `trend` returns.
+
+    Attributes
+    ----------
+    statistic : float
+        The Laplace factor: about standard normal at a constant rate, and negative under growth.
+    p_value : float
+        One-sided: the chance of so low a factor at a constant rate.
+    growth : bool
+        Whether failures are becoming rarer, at the test's `level`.
+    times, factors : numpy.ndarray
+        The factor as it stood at each earlier time.
+    """
+
+    data: FailureData
+    level: float
+    times: Array
+    factors: Array
+
+    @property
+    def statistic(self) -> float:  # noqa: D102
+        return float(self.factors[-1])
+
+    @property
+    def p_value(self) -> float:  # noqa: D102
+        return float(special.ndtr(self.statistic))
+
+    @property
+    def growth(self) -> bool:  # noqa: D102
+        return self.p_value < 1 - self.level
+
+    @property
+    def message(self) -> str:
+        """The finding in plain words."""
+        if self.growth:
+            return "Failures are becoming rarer: reliability is growing."
+        finding = "becoming more frequent" if self.p_value > self.level else "not clearly slowing"
+        return (
+            f"No reliability growth: failures are {finding}. Estimates of the faults that remain "
+            "and of when to ship cannot be trusted."
+        )
+
+    def plot(self, ax: "Axes | None" = None) -> "Axes":
+        """Draw the factor against time, on `ax` or on a new figure."""
+        from srgmlib._plots import plot_trend
+
+        return plot_trend(self, ax)
+
+    def _summary(self) -> tuple[str, dict[str, object]]:
+        rows = {"factor": self.statistic, "p-value": self.p_value, "finding": self.message}
+        return "Laplace trend test", rows
+
+
+def trend(data: FailureData, level: float = 0.95) -> Trend:
+    """Test whether failures are becoming rarer, and warn if they are not.
+
+    The factor compares the mean time of the failures with its value at a constant rate. For
+    counts, each failure stands at the middle of its period; periods may differ in length.
+
+    Parameters
+    ----------
+    data : FailureTimes or FailureCounts
+    level : float, optional
+        The confidence of the one-sided test.
+
+    Returns
+    -------
+    Trend
+
+    Warns
+    -----
+    NoGrowthWarning
+    """
+    require_enough(data)
+    times, total = data.curve()
+    new = np.diff(total, prepend=0)
+    with np.errstate(all="ignore"):
+        if isinstance(data, FailureCounts):
+            lengths = np.diff(times, prepend=0)
+            summed = np.cumsum(new * (times - lengths / 2))
+            variance = (times**2 - np.cumsum(lengths**3) / times) / 12
+        else:  # a failure that ends the observation says nothing about where failures fall
+            summed, total = np.cumsum(new * times) - new * times, total - new
+            variance = times**2 / 12
+        factors = (summed - total * times / 2) / np.sqrt(total * variance)
+    factors[0] = np.nan
+    result = Trend(data, share("level", level), times, factors)
+    if not result.growth:
+        warnings.warn(result.message, NoGrowthWarning, stacklevel=2)
+    return result

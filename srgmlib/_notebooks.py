@@ -1,0 +1,50 @@
+"""Run a notebook through papermill, on this very Python."""
+
+import logging
+from pathlib import Path
+from typing import Any
+
+try:
+    import papermill
+    from jupyter_client.kernelspec import KernelSpecManager
+    from jupyter_client.manager import AsyncKernelManager
+except ImportError as error:
+    raise ImportError(
+        'This command runs notebooks, which needs papermill. In the checkout, run: pip install ".[book]"'
+        ' (or ".[report]" for reports alone).'
+    ) from error
+
+
+class NotebookError(ValueError):
+    """A cell raised."""
+
+
+class _OwnKernel(AsyncKernelManager):
+    """Ignores installed kernels, which may belong to a Python without srgmlib."""
+
+    def __init__(self, **settings: Any) -> None:
+        super().__init__(**settings, kernel_spec_manager=KernelSpecManager(kernel_dirs=[]))
+
+
+def parameter_names(notebook: Path) -> set[str]:
+    """Return the names in a notebook's parameters cell."""
+    logging.getLogger("papermill").setLevel(logging.ERROR)
+    return set(papermill.inspect_notebook(str(notebook)))
+
+
+def execute(notebook: Path, output: Path, parameters: dict[str, Any]) -> None:
+    """Write the executed notebook to `output`, also when a cell raises."""
+    logging.getLogger("papermill").setLevel(logging.ERROR)
+    try:
+        papermill.execute_notebook(
+            notebook,
+            output,
+            parameters,
+            kernel_name="python3",
+            kernel_manager_class=_OwnKernel,
+            extra_arguments=["--log-level=ERROR"],
+            progress_bar=False,
+            request_save_on_cell_execute=False,
+        )
+    except papermill.PapermillExecutionError as error:
+        raise NotebookError(f"{error.ename}: {error.evalue}") from None

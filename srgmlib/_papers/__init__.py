@@ -1,0 +1,1 @@
+"""The reproduction code: the only part of the library that knows of the papers."""

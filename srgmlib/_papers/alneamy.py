@@ -1,0 +1,141 @@
+"""The cases and the tables that Alneamy and Dabdoob's two papers share."""
+
+import numpy as np
+import pandas as pd
+
+from srgmlib._catalogue import load
+from srgmlib._models import resolve_model
+from srgmlib._papers.cases import Case, Study, Trial, merged, study
+from srgmlib._papers.chapter import Chapter
+from srgmlib._papers.rules import Claim, Evidence, draws, lower, mean
+
+BOX = {"a": (-1000.0, 1000.0), "b": (-1.0, 1.0), "c": (0.0, 1000.0)}
+SWARM_BASELINES, GENETIC_BASELINES = ("PSO", "ABC", "DABC"), ("CGA", "MGA")
+
+Cells = dict[str, dict[str, Evidence]]
+
+
+def _box(model: str) -> dict[str, tuple[float, float]]:
+    return {name: BOX[name] for name in resolve_model(model).parameters}
+
+
+def first_group(chapter: Chapter) -> list[Case]:
+    """Three models on the first 70% of Tohma's days; the rest is the test."""
+    whole = chapter.data or load("tohma-111")
+    times = whole.curve()[0]
+    training = whole.until(times[round(0.7 * len(times)) - 1])
+    models = ("goel-okumoto", "power", "delayed-s")
+    return [Case(model, training, model, _box(model), whole) for model in models]
+
+
+def second_group(chapter: Chapter) -> list[Case]:
+    """Two models on each of three weekly series, whole."""
+    names = ("ohba", "tandem-1", "wireless")
+    series = {"your data": chapter.data} if chapter.data else {n: load(n) for n in names}
+    return [
+        Case(f"{name}, {model}", data, model, _box(model))
+        for name, data in series.items()
+        for model in ("goel-okumoto", "inflection-s")
+    ]
+
+
+def with_swarm_baselines(chapter: Chapter, results: Study) -> Study:
+    """Add PSO, ABC and DABC, whose sources' number of runs the papers do not give: 30 here."""
+    cases = [next(iter(trials.values())).case for trials in results.values()]
+    runs = min(30, chapter.settings["runs"])
+    return merged(results, study(chapter, cases, SWARM_BASELINES, runs=runs))
+
+
+def with_genetic_baselines(chapter: Chapter, results: Study) -> Study:
+    """Add CGA and MGA, with the population of 100 in the first paper's Table 3."""
+    cases = [next(iter(trials.values())).case for trials in results.values()]
+    return merged(results, study(chapter, cases, GENETIC_BASELINES, population=100))
+
+
+def _parameters(trial: Trial) -> dict[str, Evidence]:
+    return dict(zip(trial.runs.parameters, map(draws, trial.runs.positions.T), strict=True))
+
+
+def against_swarms(results: Study, name: str) -> Cells:
+    """Each optimizer's test RMSE, and the parameters that `name` found."""
+    return {
+        label: {f"{n} test RMSE": draws(trials[n].test_rmse) for n in (*SWARM_BASELINES, name)}
+        | _parameters(trials[name])
+        for label, trials in results.items()
+    }
+
+
+def beats_swarms(results: Study, name: str) -> Cells:
+    """The claims of a lower test RMSE: than PSO and ABC always, and than DABC on delayed S."""
+    return {
+        label: {
+            f"{name} below {rival}": lower(trials[name].test_rmse, trials[rival].test_rmse, 3, ".3f")
+            for rival in SWARM_BASELINES
+            if rival != "DABC" or label == "delayed-s"
+        }
+        for label, trials in results.items()
+    }
+
+
+def against_genetic(results: Study, name: str) -> Cells:
+    """Each optimizer's least MSE and its mean cycles to arrive, and the parameters of `name`."""
+    cells: Cells = {}
+    for label, trials in results.items():
+        cells[label] = {}
+        for each in (*GENETIC_BASELINES, name):
+            cells[label][f"{each} MSE"] = trials[each].best_mse
+            cells[label][f"{each} mean cycles"] = mean(trials[each].cycles[trials[each].arrived])
+        cells[label] |= _parameters(trials[name])
+    return cells
+
+
+def fewer_cycles(trials: dict[str, Trial], name: str, rival: str) -> Claim:
+    """Test that `name` arrives in fewer cycles; a run that never arrives ranks last."""
+    return lower(trials[name].cycles, trials[rival].cycles, style=".0f")
+
+
+def against_hybrid(results: Study, name: str, improvement: bool = False) -> Cells:
+    """The plain algorithm beside its hybrid. Cycles are of the runs that arrived."""
+    cells: Cells = {}
+    for label, trials in results.items():
+        plain, hybrid = trials[name], trials[f"H{name}"]
+        alone, both = plain.cycles[plain.arrived], hybrid.cycles[hybrid.arrived]
+        first_phase = np.minimum(hybrid.runs.handover[hybrid.arrived], both)
+        single = plain.case.whole is not None  # the first group reports one run, not 100
+        error, cycles = ("test RMSE", "cycles") if single else ("MSE", "mean cycles")
+        summary = draws if single else mean
+        cells[label] = {
+            f"{name} {error}": draws(plain.test_rmse) if single else plain.best_mse,
+            f"{name} {cycles}": summary(alone),
+            f"H{name} {error}": draws(hybrid.test_rmse) if single else hybrid.best_mse,
+            "RGA phase": draws(first_phase),
+            f"{name} phase": draws(both - first_phase),
+            f"H{name} {cycles}": summary(both),
+        }
+        if improvement:
+            cells[label]["saving, %"] = summary(_savings(alone, both, single))
+    return cells
+
+
+def _savings(alone: np.ndarray, both: np.ndarray, single: bool) -> np.ndarray:
+    """Return one saving a pair of runs: their own, or terms whose mean is the means' saving."""
+    count = min(len(alone), len(both))
+    if single or not count:
+        return 100 * (1 - both[:count] / np.maximum(alone[:count], 1))
+    ratio = both.mean() / alone.mean()
+    residuals = (both[:count] - ratio * alone[:count]) / alone.mean()
+    return 100 * (1 - ratio - (residuals - residuals.mean()))
+
+
+def of_series(cells: Cells, series: str) -> Cells:
+    """Return the rows of one series; or all, on a reader's own data."""
+    return {label: row for label, row in cells.items() if label.startswith((series, "your data"))}
+
+
+def medians(results: Study, measure: str) -> pd.DataFrame:
+    """Return the median of one of a trial's measures, by case and optimizer."""
+    table = {
+        label: {name: np.median(getattr(trial, measure)) for name, trial in trials.items()}
+        for label, trials in results.items()
+    }
+    return pd.DataFrame(table).T

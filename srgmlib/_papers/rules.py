@@ -1,0 +1,121 @@
+"""The rules that compare our result with a printed one. `book/reference/verdicts.md` states them."""
+
+import math
+from dataclasses import dataclass
+from decimal import Decimal
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy import special, stats
+
+from srgmlib._types import Array
+
+#: The level of every test. The book has some 200, so chance fails a build about once in 50 at most.
+LEVEL = 1e-4
+_Z = -special.ndtri(LEVEL / 2)
+#: A spread below this share of the mean is the rounding of floating-point arithmetic.
+_ROUNDING = 1e-9
+VERDICTS = ("reproduced", "improved", "differs", "quoted", "unverifiable")
+
+
+@dataclass(frozen=True)
+class Ours:
+    """Our side of a row: the number to show, and the runs behind it, if any."""
+
+    value: float
+    runs: Array | None = None
+    recorded: bool = False
+
+
+@dataclass(frozen=True)
+class Claim:
+    """Whether our runs support a claim, and in a few words what they showed.
+
+    For a claim that names a winner, `supported` is None and `detail` is our winner.
+    """
+
+    supported: bool | None
+    detail: str
+    recorded: bool = False
+    #: A test statistic over its critical value, where there is one.
+    strain: float = math.nan
+
+
+Evidence = Ours | Claim | float | None
+
+
+def draws(runs: ArrayLike) -> Ours:
+    """Our runs, shown by their median, for a number that came from one run."""
+    values = np.asarray(runs, dtype=float)
+    return Ours(float(np.median(values)) if len(values) else math.nan, values)
+
+
+def mean(runs: ArrayLike) -> Ours:
+    """Our runs, shown by their mean."""
+    values = np.asarray(runs, dtype=float)
+    return Ours(float(values.mean()) if len(values) else math.nan, values)
+
+
+def spread(runs: ArrayLike) -> Ours:
+    """Our runs, shown by their standard deviation."""
+    values = np.asarray(runs, dtype=float)
+    return Ours(float(values.std(ddof=1)) if len(values) > 1 else math.nan, values)
+
+
+def lower(ours: ArrayLike, rival: ArrayLike, decimals: int = 6, style: str = ".6g") -> Claim:
+    """Test that `ours` tends to be lower: one-sided Mann-Whitney, on values so rounded."""
+    first, second = np.round(ours, decimals), np.round(rival, decimals)
+    tied = len(np.unique([*first, *second])) == 1
+    p = 0.5 if tied else stats.mannwhitneyu(first, second, alternative="less").pvalue
+    medians = (np.median(values) for values in (first, second))
+    shown = [format(m, style) if np.isfinite(m) else "never" for m in medians]
+    strain = special.ndtri(np.clip(p, 1e-300, 1 - 1e-16)) / special.ndtri(LEVEL)
+    return Claim(bool(p < LEVEL), " vs ".join(shown), strain=float(strain))
+
+
+def last_digit(printed: str) -> float:
+    """Return one unit of a printed number's last digit."""
+    return float(10.0 ** int(Decimal(printed).as_tuple().exponent))
+
+
+def judge(rule: str, printed: str, evidence: Evidence) -> tuple[str, float]:
+    """Return the verdict, and the difference as a share of what the rule allows."""
+    name, _, count = rule.partition(" of ")
+    if name in ("quoted", "unverifiable"):
+        return name, math.nan
+    if name == "claim" and isinstance(evidence, Claim):
+        holds = evidence.detail == printed if evidence.supported is None else evidence.supported
+        return "reproduced" if holds else "differs", evidence.strain
+    ours = Ours(evidence) if isinstance(evidence, float | int) else evidence
+    if not isinstance(ours, Ours):
+        raise TypeError(f"The rule {rule!r} cannot judge {evidence!r}.")
+    theirs, unit = float(printed), last_digit(printed) * (1 + 1e-9)
+    if name in ("optimum", "value"):
+        strain = abs(ours.value - theirs) / unit
+    elif name not in ("draw", "mean", "spread") or ours.runs is None:
+        raise TypeError(f"The rule {rule!r} is unknown, or needs our runs and not one number.")
+    elif len(ours.runs) < 2:
+        strain = math.inf
+    elif name == "draw":
+        low, high = np.quantile(ours.runs, [0.05, 0.95])
+        strain = abs(theirs - (low + high) / 2) / (1.5 * (high - low) + unit)
+    elif name == "mean":
+        error = ours.runs.std(ddof=1) * math.sqrt(1 / len(ours.runs) + 1 / int(count))
+        strain = abs(ours.value - theirs) / (_Z * error + unit)
+    else:
+        strain = _spread_strain(ours.runs, theirs, int(count))
+    if strain <= 1:
+        return "reproduced", strain
+    return "improved" if name == "optimum" and ours.value < theirs else "differs", strain
+
+
+def _spread_strain(runs: Array, theirs: float, count: int) -> float:
+    """Compare logarithms, with a bootstrap's error: these runs are far from normal."""
+    floor = _ROUNDING * abs(runs.mean())
+    rng = np.random.default_rng(0)
+    variance = sum(
+        np.log(np.maximum(rng.choice(runs, (2000, size)).std(axis=1, ddof=1), floor)).var()
+        for size in (len(runs), count)
+    )
+    gap = abs(math.log(max(runs.std(ddof=1), floor) / max(theirs, floor)))
+    return gap / (_Z * math.sqrt(variance) + 1e-12)

@@ -1,0 +1,52 @@
+"""Stored results: JSON files that say how, where and with what they were made."""
+
+import json
+import os
+import platform
+from datetime import date
+from importlib.metadata import version
+from pathlib import Path
+from typing import Any
+
+FORMAT = 1
+
+
+def provenance(*packages: str) -> dict[str, Any]:
+    """Describe this machine and its software, without naming either's owner or folders."""
+    processor = platform.processor() or platform.machine()
+    if (info := Path("/proc/cpuinfo")).exists():
+        names = [line for line in info.read_text().splitlines() if line.startswith("model name")]
+        processor = names[0].partition(":")[2].strip() if names else processor
+    versions = {name: version(name) for name in ("srgmlib", "numpy", "scipy", *packages)}
+    return {
+        "date": date.today().isoformat(),
+        "machine": f"{processor}, {os.cpu_count()} cores, {platform.system()}",
+        "versions": {"python": platform.python_version(), **versions},
+    }
+
+
+def write_record(path: Path, kind: str, content: dict[str, Any]) -> None:
+    """Write a record whole or not at all, so that being killed cannot damage the last one."""
+    path.parent.mkdir(parents=True, exist_ok=True)
+    partial = path.with_name(path.name + ".partial")
+    fields = {"format": FORMAT, "kind": kind, **content}
+    lines = [f"{json.dumps(key)}: {json.dumps(value)}" for key, value in fields.items()]
+    with partial.open("w", encoding="utf-8") as file:
+        file.write("{\n" + ",\n".join(lines) + "\n}\n")
+        file.flush()
+        os.fsync(file.fileno())
+    partial.replace(path)
+
+
+def read_record(path: Path, kind: str) -> dict[str, Any]:
+    """Read a record, refusing another kind of file or a newer format."""
+    try:
+        record = json.loads(path.read_text(encoding="utf-8"))
+        found, written_as = record["kind"], record["format"]
+    except (ValueError, KeyError, TypeError):
+        found = None
+    if found != kind:
+        raise ValueError(f"{path} is not a {kind} record, and was left alone. Name another file.")
+    if written_as != FORMAT:
+        raise ValueError(f"{path} has format {written_as}, not {FORMAT}. Upgrade srgmlib.")
+    return record
