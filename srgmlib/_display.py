@@ -52,7 +52,10 @@ def table_html(cells: pd.DataFrame, caption: str = "", kind: str = "") -> str:
     for key, values in zip(cells.index, cells.to_numpy(), strict=True):
         key = key if isinstance(key, tuple) else (key,)
         # A group's label is written once.
-        shown = ["" if key[: i + 1] == previous[: i + 1] and i + 1 < len(key) else k for i, k in enumerate(key)]
+        shown = [
+            "" if key[: i + 1] == previous[: i + 1] and i + 1 < len(key) else k
+            for i, k in enumerate(key)
+        ]
         names = "".join(f'<th scope="row">{html.escape(str(name))}</th>' for name in shown)
         rows.append(f"<tr>{names}{''.join(f'<td>{value}</td>' for value in values)}</tr>")
         previous = key

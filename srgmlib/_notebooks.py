@@ -10,8 +10,8 @@ try:
     from jupyter_client.manager import AsyncKernelManager
 except ImportError as error:
     raise ImportError(
-        'This command runs notebooks, which needs papermill. In the checkout, run: pip install ".[book]"'
-        ' (or ".[report]" for reports alone).'
+        "This command runs notebooks, which needs papermill. In the checkout, run: "
+        'pip install ".[book]" (or ".[report]" for reports alone).'
     ) from error
 
 
@@ -32,8 +32,10 @@ def parameter_names(notebook: Path) -> set[str]:
     return set(papermill.inspect_notebook(str(notebook)))
 
 
-def execute(notebook: Path, output: Path, parameters: dict[str, Any]) -> None:
-    """Write the executed notebook to `output`, also when a cell raises."""
+def execute(
+    notebook: Path, output: Path, parameters: dict[str, Any], folder: Path | None = None
+) -> None:
+    """Run a notebook in `folder` (by default here) and write it to `output`, even if it raises."""
     logging.getLogger("papermill").setLevel(logging.ERROR)
     try:
         papermill.execute_notebook(
@@ -43,6 +45,7 @@ def execute(notebook: Path, output: Path, parameters: dict[str, Any]) -> None:
             kernel_name="python3",
             kernel_manager_class=_OwnKernel,
             extra_arguments=["--log-level=ERROR"],
+            resources={"metadata": {"path": folder and str(folder)}},
             progress_bar=False,
             request_save_on_cell_execute=False,
         )

@@ -100,7 +100,7 @@ class Likelihood:
         flat = rise < 1e-6
         if not rough and flat.any():
             row, period = np.nonzero(flat)
-            start, stop = self.times[self.starts[period] + [[0], [1]]][:, :, None]
+            start, stop = self.times[self.starts[period] + np.arange(2)[:, None]][:, :, None]
             half = (stop - start) / 2
             rates = self.model.log_rate(start + half * (_NODES + 1), *(p[row] for p in shape))
             log_mass[flat] = np.logaddexp.reduce(rates + np.log(half * _WEIGHTS), axis=1)

@@ -24,7 +24,7 @@ def cluster(scheduler: str | None) -> Iterator[None]:
             'A scheduler address needs Dask. In the checkout, run: pip install ".[cluster]"'
         ) from error
     try:
-        client = Client(scheduler, timeout=10)  # type: ignore[no-untyped-call]
+        client = Client(scheduler, timeout=10)
     except OSError as error:
         raise ConnectionError(
             f"No Dask scheduler answered at {scheduler}. Start one with `dask scheduler`, "

@@ -98,7 +98,8 @@ def plot_forecast(forecast: Forecast, ax: Axes | None = None) -> Axes:
     times = data.end + np.linspace(0, forecast.horizon, len(means) + 1)
     for level, alpha in ((forecast.level, 0.2), (min(0.5, forecast.level / 1.5), 0.35)):
         lower, upper = (
-            data.failures + np.array([0, *(count_quantile(m, (1 + side * level) / 2) for m in means)])
+            data.failures
+            + np.array([0, *(count_quantile(m, (1 + side * level) / 2) for m in means)])
             for side in (-1, 1)
         )
         label = f"{100 * level:.3g}% interval"

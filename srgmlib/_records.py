@@ -50,3 +50,12 @@ def read_record(path: Path, kind: str) -> dict[str, Any]:
     if written_as != FORMAT:
         raise ValueError(f"{path} has format {written_as}, not {FORMAT}. Upgrade srgmlib.")
     return record
+
+
+def describe(record: dict[str, Any]) -> str:
+    """Say in a sentence how a record was made."""
+    made = record["provenance"]
+    settings = ", ".join(f"{k} {v}" for k, v in record.get("settings", {}).items() if k != "data")
+    versions = ", ".join(f"{name} {number}" for name, number in made["versions"].items())
+    text = f"Recorded on {made['date']} on {made['machine']}, with {versions}."
+    return f"{text} Settings: {settings}." if settings else text

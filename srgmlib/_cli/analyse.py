@@ -65,7 +65,9 @@ def fit(
     print(f"\nBest: {best}")
     if interval is not None:
         lower, upper = (number(round(x, 1)) for x in interval.loc["remaining", ["lower", "upper"]])
-        print(f"{100 * level:g}% interval for the remaining faults, if this model is true: ", end="")
+        print(
+            f"{100 * level:g}% interval for the remaining faults, if this model is true: ", end=""
+        )
         print(f"{lower} to {upper}")
 
 
@@ -108,7 +110,9 @@ def report(
     ] = None,
     target: Annotated[
         float | None,
-        Option(help="Ship at this many failures per unit of time.  [default: at 95% of faults found]"),
+        Option(
+            help="Ship at this many failures per unit of time.  [default: at 95% of faults found]"
+        ),
     ] = None,
     level: Level = 0.9,
     *,

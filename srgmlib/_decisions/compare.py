@@ -68,8 +68,15 @@ def ranked(
     )
     table = pd.DataFrame(
         {"model": result.model, "rank": None if result.status == "failed" else rank}
-        | {name: getattr(result, name) for name in ("status", "log_likelihood", "aic", "bic", "rmse")}
-        | {"holdout_rmse": np.nan if result.status == "failed" else _holdout(data, model, method, cut)}
+        | {
+            name: getattr(result, name)
+            for name in ("status", "log_likelihood", "aic", "bic", "rmse")
+        }
+        | {
+            "holdout_rmse": np.nan
+            if result.status == "failed"
+            else _holdout(data, model, method, cut)
+        }
         | {name: getattr(result, name) for name in ("total", "remaining", "reason")}
         for rank, (result, model) in enumerate(pairs, 1)
     )

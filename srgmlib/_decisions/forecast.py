@@ -97,5 +97,7 @@ def count_quantile(means: Array, chance: float) -> int:
     low, high = -1, int(2 * means.max()) + 100
     while high - low > 1:
         middle = (low + high) // 2
-        low, high = (low, middle) if special.pdtr(middle, means).mean() >= chance else (middle, high)
+        low, high = (
+            (low, middle) if special.pdtr(middle, means).mean() >= chance else (middle, high)
+        )
     return high

@@ -87,7 +87,7 @@ def _interval(fit: Fit, drop: float) -> tuple[float, float]:
     values = np.array([profile(y) for y in ladder])
     if values.min() == 1e300:  # the model has no asymptote
         return np.inf, np.inf
-    peak = values.argmin()
+    peak = int(values.argmin())
     around = ladder[max(peak - 1, 0)], ladder[min(peak + 1, len(ladder) - 1)]
     optimize.minimize_scalar(profile, bounds=around, options={"xatol": 0.01})
     # As r grows the binomial becomes the Poisson, so an infinite estimate has the fit's own value.

@@ -39,15 +39,15 @@ class Trend(Summarised):
     factors: Array
 
     @property
-    def statistic(self) -> float:  # noqa: D102
+    def statistic(self) -> float:
         return float(self.factors[-1])
 
     @property
-    def p_value(self) -> float:  # noqa: D102
+    def p_value(self) -> float:
         return float(special.ndtr(self.statistic))
 
     @property
-    def growth(self) -> bool:  # noqa: D102
+    def growth(self) -> bool:
         return self.p_value < 1 - self.level
 
     @property

@@ -61,7 +61,7 @@ class ProfileLikelihood(Criterion):
 
     def solve(self, shape: Shape) -> tuple[Array, Array]:
         """Return each shape's loss, and the failures that it expects by the end."""
-        expected = self.bounded(np.float64(self.likelihood.failures)[None], shape)
+        expected = self.bounded(np.array([self.likelihood.failures], float), shape)
         fit = self.likelihood.shape_term(shape, self.rough) + self.likelihood.count_term(expected)
         return -fit, expected
 
@@ -79,7 +79,7 @@ class Squares(Criterion):
     ) -> None:
         super().__init__(model, unit, times[-1], scale_bounds, len(times))
         self.times, self.observed = times / unit, observed
-        self.weight = 1e4 / max(observed @ observed, 1)
+        self.weight = 1e4 / max(float(observed @ observed), 1)
 
     def shares(self, shape: Shape) -> Array:
         """Return each shape's curve, scaled to 1 at the last time."""

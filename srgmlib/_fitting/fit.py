@@ -158,7 +158,8 @@ def _status(
         for axis, at in zip(space.axes, x, strict=True)
         if not axis.lower < at < axis.upper
     ]
-    if limits and np.allclose(*curve.intensity([data.end / 20, data.end]), rtol=1e-5, atol=0):
+    early, late = curve.intensity([data.end / 20, data.end]) if limits else (np.nan, np.nan)
+    if abs(early - late) < 1e-5 * late:
         return "unbounded", f"The data show no growth: the best fit is {axes.CONSTANT}."
     if zero := [name for name in model.may_be_zero if params[name] < 1e-12]:
         return "at-bound", f"{zero[0]} is at its lower bound, 0, which is {axes.EXPONENTIAL}."

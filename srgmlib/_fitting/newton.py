@@ -56,13 +56,17 @@ def polish(loss: Objective, starts: Array, lower: Array, upper: Array) -> tuple[
         room = np.where(step > 0, upper - x, lower - x) / step
         to_edge = np.where(room > 0, room, 6.0).min(axis=1, initial=6.0) * (1 + 1e-12)
         strides = np.column_stack([_STRIDES[None].repeat(len(x), axis=0), to_edge])
-        trials = np.minimum(np.maximum(x[:, None] + strides[..., None] * step[:, None], lower), upper)
+        trials = np.minimum(
+            np.maximum(x[:, None] + strides[..., None] * step[:, None], lower), upper
+        )
         found = loss(trials)
         pick = np.arange(len(x)), found.argmin(axis=1)
         improved = found[pick] < value
         x, value = np.where(improved[:, None], trials[pick], x), np.minimum(found[pick], value)
         length = np.abs(along).max(axis=1)
-        radius = np.where(improved, np.minimum(3, 4 * length * strides[pick]), length / 100)[:, None]
+        radius = np.where(improved, np.minimum(3, 4 * length * strides[pick]), length / 100)[
+            :, None
+        ]
         if value.min() < best_value:
             best, best_value = x[value.argmin()], value.min()
 

@@ -113,9 +113,9 @@ def shape_space(model: Model, lower: Array, upper: Array, unit: float, end: floa
             raise ValueError(f"{name} is positive in {model.name}, so its upper bound must be.")
         ends = np.arcsinh(np.array([low, high]) * 1e6) if sign else np.log([max(low, 0), high])
         first, last = np.clip(ends, -200, 200)
-        span = np.clip([-reach - 14 * sign, reach + 14 * sign], first, last)
-        ticks = np.clip(warp * reach, first, last) if not sign else np.linspace(*span, count)
-        axes.append(Axis(first, last, tuple(np.unique([*ticks, *np.linspace(*span, 9)]))))
+        start, stop = np.clip([-reach - 14 * sign, reach + 14 * sign], first, last)
+        ticks = np.linspace(start, stop, count) if sign else np.clip(warp * reach, first, last)
+        axes.append(Axis(first, last, tuple(np.unique([*ticks, *np.linspace(start, stop, 9)]))))
 
     def chart(*x: Array) -> tuple[Array, ...]:
         values = [np.sinh(c) / 1e6 if s else np.exp(c) for c, s in zip(x, signed, strict=True)]

@@ -35,7 +35,9 @@ SWARM_BITS = slice(BITS, 2 * BITS)
 
 def value_of(bits: Array, low: float, high: float) -> float:
     """Return the number in [low, high] that a field stands for: equation 1."""
-    return low + (high - low) * float(bits @ 2.0 ** np.arange(len(bits))[::-1]) / (2 ** len(bits) - 1)
+    return low + (high - low) * float(bits @ 2.0 ** np.arange(len(bits))[::-1]) / (
+        2 ** len(bits) - 1
+    )
 
 
 def _choice(bits: Array, choices: list[T]) -> T:

@@ -12,11 +12,15 @@ from srgmlib._optimizers.task import Task, keep_no_worse
 from srgmlib._types import Array
 
 
-def levy(rng: np.random.Generator, shape: tuple[int, ...], power: float = 1.5) -> Array:
-    """Draw heavy-tailed steps by Mantegna's method."""
+def levy_sigma(power: float) -> float:
+    """Return equation 10, which the listing uses as a standard deviation."""
     ratio = gamma(1 + power) * sin(pi * power / 2) / (power * gamma((1 + power) / 2))
-    sigma = (ratio / 2 ** ((power - 1) / 2)) ** (1 / power)  # (10), as a standard deviation
-    return rng.normal(0, sigma, shape) / abs(rng.normal(size=shape)) ** (1 / power)  # (9)
+    return (ratio / 2 ** ((power - 1) / 2)) ** (1 / power)
+
+
+def levy(rng: np.random.Generator, shape: tuple[int, ...], power: float = 1.5) -> Array:
+    """Draw heavy-tailed steps by Mantegna's method: equation 9."""
+    return rng.normal(0, levy_sigma(power), shape) / abs(rng.normal(size=shape)) ** (1 / power)
 
 
 def fpa(

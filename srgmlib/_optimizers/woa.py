@@ -33,7 +33,9 @@ def mwoa(
         B = (a + 2) * rng.random(per_whale) - 2  # (17)
         turn = rng.uniform(-1, 1, per_whale)  # l
         explores = B >= 0 if late_exploration else abs(A) >= 1
-        other = whales[task.run[..., None], rng.integers(size, size=whales.shape), range(dimensions)]
+        other = whales[
+            task.run[..., None], rng.integers(size, size=whales.shape), range(dimensions)
+        ]
         target = np.where(explores, other, task.best)
         encircle = target - A * abs(C * target - whales)  # (18), (20)
         helix = np.exp(spiral_constant * turn) * np.cos(2 * np.pi * turn)

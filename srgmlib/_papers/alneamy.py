@@ -69,7 +69,9 @@ def beats_swarms(results: Study, name: str) -> Cells:
     """The claims of a lower test RMSE: than PSO and ABC always, and than DABC on delayed S."""
     return {
         label: {
-            f"{name} below {rival}": lower(trials[name].test_rmse, trials[rival].test_rmse, 3, ".3f")
+            f"{name} below {rival}": lower(
+                trials[name].test_rmse, trials[rival].test_rmse, 3, ".3f"
+            )
             for rival in SWARM_BASELINES
             if rival != "DABC" or label == "delayed-s"
         }
@@ -139,3 +141,28 @@ def medians(results: Study, measure: str) -> pd.DataFrame:
         for label, trials in results.items()
     }
     return pd.DataFrame(table).T
+
+
+def speed_table(results: Study, names: list[str]) -> pd.DataFrame:
+    """Return the median evaluations to arrive, with the share of runs that do, by case."""
+
+    def cell(trial: Trial) -> str:
+        median = np.median(trial.evaluations)
+        return (
+            f"{f'{median:,.0f}' if np.isfinite(median) else 'never'} ({trial.arrived.mean():.0%})"
+        )
+
+    return pd.DataFrame({n: {label: cell(t[n]) for label, t in results.items()} for n in names})
+
+
+def cycles_to_displayed_fitness(trial: Trial) -> float:
+    """Return the mean cycles until the fitness looks final in MATLAB's default display.
+
+    That shows four decimals, but five significant digits for a number below 0.001.
+    """
+    final = 1 / (trial.case.points * trial.case.optimum**2)
+    unit = 1e-4 if final >= 1e-3 else 10 ** (np.floor(np.log10(final)) - 4)
+    cycles = trial.runs.iterations_to(
+        (trial.case.points * (round(final / unit) - 0.5) * unit) ** -0.5
+    )
+    return mean(cycles[np.isfinite(cycles)]).value

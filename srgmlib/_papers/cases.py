@@ -126,7 +126,9 @@ def study(
     return results
 
 
-def _search(folder: str | None, data: FailureData, model: ModelLike, arguments: dict[str, Any]) -> Runs:
+def _search(
+    folder: str | None, data: FailureData, model: ModelLike, arguments: dict[str, Any]
+) -> Runs:
     return joblib.Memory(folder, verbose=0).cache(search)(data, model, workers=1, **arguments)
 
 

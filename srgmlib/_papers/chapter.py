@@ -72,6 +72,10 @@ class Chapter:
         key = zlib.crc32(" ".join(map(str, labels)).encode())
         return int(np.random.SeedSequence([self.seed, key]).generate_state(1)[0])
 
+    def printed(self, table: str, item: str) -> float:
+        """Return a published number, to set beside ours."""
+        return float(self._published[table, item]["published"])
+
     def finding(self, holds: object, text: str) -> None:
         """Display a sentence of the book, having checked that this run bears it out."""
         if holds:
@@ -117,7 +121,7 @@ class Chapter:
         verdict, strain = NOT_APPLICABLE, math.nan
         if self.applies:
             verdict, strain = judge(entry["rule"], entry["published"], evidence)
-        row = {"chapter": self.name, "table": title, "item": item} | entry
+        row: dict[str, Any] = {"chapter": self.name, "table": title, "item": item} | entry
         row |= {"ours": _shown(evidence, entry["published"]), "verdict": verdict}
         row |= {"source": "recorded" if getattr(evidence, "recorded", False) else "rerun"}
         row |= {"strain": round(strain, 2) if math.isfinite(strain) else None}
@@ -144,14 +148,6 @@ class Chapter:
 def say(text: str, plain: str = "") -> None:
     """Display Markdown whose numbers come from the run. Give `plain` if its words may vary too."""
     Output(plain or without_numbers(text), {"text/markdown": text}).show()
-
-
-def describe(record: dict[str, Any]) -> str:
-    """Say in a sentence how a record was made."""
-    made = record["provenance"]
-    settings = ", ".join(f"{k} {v}" for k, v in record["settings"].items() if k != "data")
-    versions = ", ".join(f"{name} {version}" for name, version in made["versions"].items())
-    return f"The record was made on {made['date']} ({settings}) on {made['machine']}, with {versions}."
 
 
 def show_source(*functions: Callable[..., object]) -> None:
@@ -186,4 +182,6 @@ def _cell(row: dict[str, Any]) -> str:
     ours = html.escape(row["ours"]) + " (recorded)" * (row["source"] == "recorded")
     mark = f'<b title="{row["verdict"]}">{MARKS.get(row["verdict"], "")}</b>'
     theirs = f"<small>{html.escape(row['published'])} {mark}{_slot(row['note'])}</small>"
-    return f'<span id="{anchor(row)}" class="srgm-{row["verdict"]}">{ours or "–"}<br>{theirs}</span>'
+    return (
+        f'<span id="{anchor(row)}" class="srgm-{row["verdict"]}">{ours or "–"}<br>{theirs}</span>'
+    )

@@ -36,7 +36,9 @@ def finish(figure: Figure, xlabel: str, ylabel: str) -> Figure:
     return figure
 
 
-def _each(results: Study, names: Iterable[str], figure_axes: list[Axes]) -> Iterator[tuple[Axes, str, Trial]]:
+def _each(
+    results: Study, names: Iterable[str], figure_axes: list[Axes]
+) -> Iterator[tuple[Axes, str, Trial]]:
     for ax, trials in zip(figure_axes, results.values(), strict=True):
         for name in names:
             yield ax, name, trials[name]
@@ -64,12 +66,12 @@ def fitness(results: Study, names: list[str]) -> Figure:
     return finish(figure, "Iteration", "Fitness × 1000")
 
 
-def arrivals(costs: Mapping[str, Mapping[str, Array]], most: float) -> Figure:
+def arrivals(costs: Mapping[str, Mapping[str, Array]], most: float, least: float) -> Figure:
     """Draw the share of runs that have arrived against evaluations, by panel and optimizer."""
     figure, axes = panels(costs, 2 if len(costs) in (2, 4) else 3, sharey=True, sharex=True)
-    budgets = np.geomspace(20, most, 200)
+    budgets = np.linspace(least, most, 200)
     for ax, by_name in zip(axes, costs.values(), strict=True):
         for name, cost in by_name.items():
-            ax.semilogx(budgets, 100 * (cost[:, None] <= budgets).mean(axis=0), label=name)
+            ax.plot(budgets / 1000, 100 * (cost[:, None] <= budgets).mean(axis=0), label=name)
         ax.set_ylim(-3, 103)
-    return finish(figure, "Evaluations of the objective", "Runs that have arrived (%)")
+    return finish(figure, "Evaluations (thousands)", "Runs that have arrived (%)")

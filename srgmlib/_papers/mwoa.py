@@ -14,16 +14,17 @@ from srgmlib._catalogue import load
 from srgmlib._data import workbook
 from srgmlib._data.failures import FailureData
 from srgmlib._fitting.fit import fit
-from srgmlib._fitting.stages import fit_stages
+from srgmlib._fitting.result import Fit
+from srgmlib._fitting.stages import StagedFit, fit_stages
 from srgmlib._models import BUILT_IN
 from srgmlib._optimizers import minimize
 from srgmlib._papers import figures
 from srgmlib._papers.cases import Case, study
-from srgmlib._papers.chapter import Chapter, describe, say
+from srgmlib._papers.chapter import Chapter, say
 from srgmlib._papers.three_stage import BOX, ThreeStage, staged_mean
 from srgmlib._parallel import parallel_map
 from srgmlib._plots import plot_data
-from srgmlib._records import provenance, read_record, write_record
+from srgmlib._records import describe, provenance, read_record, write_record
 from srgmlib._types import Array
 
 MODELS = ("goel-okumoto", "power", "delayed-s")
@@ -39,7 +40,9 @@ def cases(name: str, data: FailureData) -> list[Case]:
     return [Case(f"{name}, {model}", data, model, BOX) for model in MODELS]
 
 
-def staged_runs(chapter: Chapter, problems: dict[str, tuple[ThreeStage, dict[str, bool]]]) -> dict[str, Any]:
+def staged_runs(
+    chapter: Chapter, problems: dict[str, tuple[ThreeStage, dict[str, bool]]]
+) -> dict[str, Any]:
     """Run MWOA, with the switches given, on each three-stage problem."""
 
     def run(problem: ThreeStage, switches: dict[str, bool], seed: int) -> Any:
@@ -152,7 +155,8 @@ def held_out(series: Iterable[tuple[str, FailureData]]) -> pd.DataFrame:
                 past, later = data.until(times[seen - 1]), slice(seen, seen + len(times) // 5)
                 one, three = fit(past, model, "lse", BOX), fit_stages(past, model, 3, BOX)
                 row: dict[str, Any] = {"series": name, "model": model}
-                for label, result in {"one": one, "three": three}.items():
+                fits: dict[str, Fit | StagedFit] = {"one": one, "three": three}
+                for label, result in fits.items():
                     row[f"{label}, fitted"] = result.rmse
                     row[f"{label}, held out"] = _rms(result.mean(times[later]) - observed[later])
                     # Going on from the last count removes the credit for merely ending near it.

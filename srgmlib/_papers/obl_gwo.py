@@ -75,10 +75,8 @@ def pooled(results: Study, name: str, model: str = "") -> Array:
 def proposed_beats(results: Study, rival: str) -> Claim:
     """Test that PM's RMSE under OBL-GWO is below a rival model's on every series."""
     names = [label.removesuffix(", PM") for label in results if label.endswith(", PM")]
-    tests = [
-        lower(*(results[f"{name}, {model}"]["OBL-GWO"].runs.best for model in ("PM", rival)), 2)
-        for name in names
-    ]
+    best = {label: trials["OBL-GWO"].runs.best for label, trials in results.items()}
+    tests = [lower(best[f"{name}, PM"], best[f"{name}, {rival}"], 2) for name in names]
     wins = sum(bool(test.supported) for test in tests)
     return Claim(wins == len(tests), f"on {wins} of {len(tests)} series")
 

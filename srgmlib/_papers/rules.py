@@ -1,7 +1,7 @@
-"""The rules that compare our result with a printed one. `book/reference/verdicts.md` states them."""
+"""The rules that compare our result with a printed one, as in `book/reference/verdicts.md`."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from decimal import Decimal
 
 import numpy as np
@@ -25,6 +25,10 @@ class Ours:
     value: float
     runs: Array | None = None
     recorded: bool = False
+
+    def from_record(self) -> "Ours":
+        """Return the same, marked as read from a record."""
+        return replace(self, recorded=True)
 
 
 @dataclass(frozen=True)
@@ -64,7 +68,7 @@ def spread(runs: ArrayLike) -> Ours:
 
 def lower(ours: ArrayLike, rival: ArrayLike, decimals: int = 6, style: str = ".6g") -> Claim:
     """Test that `ours` tends to be lower: one-sided Mann-Whitney, on values so rounded."""
-    first, second = np.round(ours, decimals), np.round(rival, decimals)
+    first, second = (np.asarray(values, dtype=float).round(decimals) for values in (ours, rival))
     tied = len(np.unique([*first, *second])) == 1
     p = 0.5 if tied else stats.mannwhitneyu(first, second, alternative="less").pvalue
     medians = (np.median(values) for values in (first, second))

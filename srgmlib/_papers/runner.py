@@ -27,7 +27,10 @@ def reproduce(
     """Write the executed notebooks and `scoreboard.csv` into `out`; return what went wrong."""
     chosen = [one_of("chapter", name, PROTOCOLS) for name in dict.fromkeys(chapters or PROTOCOLS)]
     notebooks = [path for name in chosen for path in (_paths.BOOK / name).glob("*.ipynb")]
-    notebooks.sort(key=lambda path: path.name == "scrutiny.ipynb")  # these reuse the others' runs
+    # Those that reuse another notebook's runs go after it, and the quickest go last.
+    notebooks.sort(
+        key=lambda p: (p.parent.name == "guide", p.stem == "scrutiny", p.parent.name == "fpa")
+    )
     accepted = {path: parameter_names(path) for path in notebooks}
     values = _validated(parameters, set().union(*accepted.values()))
     if out.resolve() == _paths.BOOK.resolve():
@@ -39,7 +42,8 @@ def reproduce(
         began, problem, name = time.perf_counter(), "", f"{path.parent.name}/{path.name}"
         targets[path].parent.mkdir(parents=True, exist_ok=True)
         try:
-            execute(path, targets[path], {k: v for k, v in values.items() if k in accepted[path]})
+            given = {key: value for key, value in values.items() if key in accepted[path]}
+            execute(path, targets[path], given, path.parent)
         except NotebookError as error:
             problem = f"{name}: {error}"
         finished.append(path)
@@ -68,7 +72,9 @@ def _validated(parameters: dict[str, str], known: set[str]) -> dict[str, int | s
     values: dict[str, int | str] = {}
     for name, text in parameters.items():
         if one_of("parameter", name, sorted(known)) == "dataset":
-            values[name] = text and file_or_series(text) and text
+            if text:
+                file_or_series(text)
+            values[name] = str(Path(text).resolve()) if Path(text).is_file() else text
         else:
             number = int(text) if re.fullmatch(r"-?\d+", text) else text
             values[name] = whole(name, number, {"seed": 0, "iterations": 2}.get(name, 1))

@@ -143,11 +143,18 @@ def _separator(text: str, options: Options) -> str:
         body = rows[position + 1 :][:30]
         width = len(rows[position].cells) if position >= 0 else 0
         splits = separator == "\0" or any(len(row.cells) > 1 for row in body)
-        if not splits or (separator == " " and any(len(row.cells) != width > 0 for row in body[:2])):
+        if not splits or (
+            separator == " " and any(len(row.cells) != width > 0 for row in body[:2])
+        ):
             return -1, False, False, 0
         values = sum(any(map(is_value, row.cells)) for row in body)
         if position < 0 and separator == ",":  # 2,5 may be one number or two
             return 0, values > 0, options.decimal != ",", values
-        return roles, values > 0, all(len(row.cells) <= width for row in body) or position < 0, values
+        return (
+            roles,
+            values > 0,
+            all(len(row.cells) <= width for row in body) or position < 0,
+            values,
+        )
 
     return max(files.SEPARATORS, key=merit)

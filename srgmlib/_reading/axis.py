@@ -126,7 +126,11 @@ def _in_order(
                 f"{option('time', heading)}; if not, add a column 'Period' with 1, 2, 3, ..."
             )
     table.notes.append("The rows are taken as equal periods, in order.")
-    return ends, "" if axis is None else unit_of(table.headings[axis]), given_number("end", options.end)
+    return (
+        ends,
+        "" if axis is None else unit_of(table.headings[axis]),
+        given_number("end", options.end),
+    )
 
 
 def _oldest_first(table: Table, moments: Array) -> Array:
@@ -148,7 +152,9 @@ def _from_dates(table: Table, axis: int, options: Options) -> tuple[Array, str, 
     unit = "month" if monthly else "week" if len(steps) and not (steps % 7).any() else "day"
 
     def position(day: date) -> float:
-        return 12 * day.year + day.month if monthly else day.toordinal() / (7 if unit == "week" else 1)
+        return (
+            12 * day.year + day.month if monthly else day.toordinal() / (7 if unit == "week" else 1)
+        )
 
     moments = np.array([position(day) for day in dates])
     origin = moments[0] - (np.diff(moments).min() if len(steps) else 1)
@@ -156,7 +162,8 @@ def _from_dates(table: Table, axis: int, options: Options) -> tuple[Array, str, 
         origin = position(date.fromordinal(start.toordinal() - 1))
         table.refuse(moments <= origin, axis, ", which is before the start. Give an earlier start.")
     table.notes.append(
-        f"{table.headings[axis]!r} dates each period, from {dates[0]} to {dates[-1]}; time is in {unit}s."
+        f"{table.headings[axis]!r} dates each period, from {dates[0]} to {dates[-1]}; time is in "
+        f"{unit}s."
     )
     end = given_day("end", options.end)
-    return (moments - origin).round(9), unit, end and round(position(end) - origin, 9)
+    return (moments - origin).round(9), unit, round(position(end) - origin, 9) if end else None

@@ -52,7 +52,9 @@ def too_large(what: str) -> DataError:
 def _rows(numbered: Iterable[tuple[int, Iterable[Any]]]) -> list[Row]:
     rows, seen = [], 0
     for number, values in numbered:
-        cells = [(v.strip().strip("\ufeff\u200b") or None) if isinstance(v, str) else v for v in values]
+        cells = [
+            (v.strip().strip("\ufeff\u200b") or None) if isinstance(v, str) else v for v in values
+        ]
         seen += len(cells)
         if any(cell is not None for cell in cells):
             rows.append(Row(number, cells))
@@ -170,7 +172,9 @@ def workbook_rows(path: Path, sheet: str | None) -> dict[str, list[Row]]:
             book = openpyxl.load_workbook(file, read_only=True, data_only=True)
             pages = [page for page in book.worksheets if page.sheet_state == "visible"]
             if sheet is not None:
-                pages = [p for p in book.worksheets if p.title.strip().lower() == sheet.strip().lower()]
+                pages = [
+                    p for p in book.worksheets if p.title.strip().lower() == sheet.strip().lower()
+                ]
                 if not pages:
                     names = ", ".join(map(repr, book.sheetnames))
                     raise DataError(f"It has no sheet {sheet!r}. Its sheets are {names}.")

@@ -90,7 +90,7 @@ def role_of(heading: str) -> str | None:
         return "axis" if "to" in rest else "times"  # "time to failure" is used for both
     if about_faults and set(words(heading)) & _NOT_FOUND:
         return None
-    if about_faults or "count" in rest and rest <= _FOUND:
+    if about_faults or ("count" in rest and rest <= _FOUND):
         return "total" if "total" in rest else "counts" if rest <= _FOUND else "some"
     in_units = {word.removesuffix("s") for word in found} & (set(UNITS) - {"s", "h", "min"})
     if rest & {"effort", "cpu", "execution", "person", "staff"} or (

@@ -82,7 +82,8 @@ def _find(table: Table, kind: str | None) -> int:
     if not any(table.headings):
         raise DataError(
             "The columns have no headings, so their meaning is ambiguous. Add a header row, such "
-            f"as 'Week,Failures'. If it is one column with decimal commas, give {option('decimal', ',')}."
+            "as 'Week,Failures'. If it is one column with decimal commas, give "
+            f"{option('decimal', ',')}."
         )
     raise DataError(
         f"No column is recognised as failures among {table.listed()}. Name it with "

@@ -20,7 +20,11 @@ def read_times(table: Table, column: int, kind: str, options: Options) -> Failur
     """Read one row a failure, with its time or the gap before it."""
     table.trim(column)
     values = table.numbers(column)
-    times = np.cumsum(values) if kind == "gaps" else values - (given_number("start", options.start) or 0)
+    times = (
+        np.cumsum(values)
+        if kind == "gaps"
+        else values - (given_number("start", options.start) or 0)
+    )
     table.refuse(times < 0, column, ", which is before the start. Give an earlier start.")
     table.refuse(
         np.diff(times, prepend=0) < 0,
@@ -36,12 +40,16 @@ def read_times(table: Table, column: int, kind: str, options: Options) -> Failur
         for other in table.having("index"):
             if words(table.headings[other]) == ["fn"]:
                 skips = np.diff(table.numbers(other), prepend=table.numbers(other)[0] - 1) != 1
-                table.refuse(skips, other, _disagrees(table, column, "a row is missing or repeated"))
+                table.refuse(
+                    skips, other, _disagrees(table, column, "a row is missing or repeated")
+                )
         for other in table.having("counts"):
             if other != column and table.mostly_numbers(other):
                 counts = table.numbers(other)
                 if (counts != np.arange(1, len(counts) + 1)).any():
-                    table.refuse(counts != 1, other, _disagrees(table, column, "a row is one failure"))
+                    table.refuse(
+                        counts != 1, other, _disagrees(table, column, "a row is one failure")
+                    )
     end, start = given_number("end", options.end), given_number("start", options.start) or 0
     end = None if end is None else end - start
     return FailureTimes(times, end, unit=unit_of(table.headings[column]))
@@ -94,14 +102,24 @@ def read_counts(table: Table, column: int, kind: str, options: Options) -> Failu
             wrong = table.numbers(other) != np.cumsum(counts)
             table.refuse(wrong, other, _disagrees(table, column, cause))
         stated = [to_number(row[column], table.decimal) for row in totals]
-        if stated and stated[-1] is not None and counts.sum() not in (stated[-1], sum(filter(None, stated))):
+        if (
+            stated
+            and stated[-1] is not None
+            and counts.sum() not in (stated[-1], sum(filter(None, stated)))
+        ):
             raise DataError(
                 f"Row {totals[-1].number} gives a total of {stated[-1]:g}"
                 + _disagrees(table, column, f"the rows add up to {counts.sum():g}")
             )
-        if not (running or options.kind) and len(counts) > 3 and (np.diff(counts) >= 0).all() and np.ptp(counts):
+        if (
+            not (running or options.kind)
+            and len(counts) > 3
+            and (np.diff(counts) >= 0).all()
+            and np.ptp(counts)
+        ):
             table.notes.append(
-                f"These counts never fall. If they are cumulative, give {option('kind', 'cumulative')}."
+                "These counts never fall. If they are cumulative, give "
+                f"{option('kind', 'cumulative')}."
             )
 
     ends, counts = _join_instants(table, ends, counts)

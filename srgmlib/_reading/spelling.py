@@ -51,7 +51,7 @@ def interpret(table: Table, options: Options, separator: str) -> tuple[FailureDa
             setting = "decimal" if other.decimal != chosen.decimal else "dayfirst"
             raise DataError(f"{chosen.doubts[setting]}, which is ambiguous. {_CHOICE[setting]}")
     notes = table.notes + chosen.notes
-    if chosen.decimal == "," or "decimal" in chosen.doubts and "," in chosen.doubts["decimal"]:
+    if chosen.decimal == "," or ("decimal" in chosen.doubts and "," in chosen.doubts["decimal"]):
         notes.append(f"The decimal mark is {chosen.decimal!r}.")
     if "dayfirst" in chosen.doubts:
         notes.append(f"Dates put the {'day' if chosen.dayfirst else 'month'} first.")
@@ -67,7 +67,9 @@ def _read(table: Table, options: Options) -> FailureData:
     column, kind = failure_column(table, options)
     for name in sorted(set().union(*_APPLIES.values()) - _APPLIES[kind]):
         if getattr(options, name) != getattr(Options, name):
-            raise DataError(f"The table holds {kind}, to which {name} does not apply. Leave it out.")
+            raise DataError(
+                f"The table holds {kind}, to which {name} does not apply. Leave it out."
+            )
     if kind == "dates":
         return read_dates(table, column, options)
     reader = read_times if kind in ("times", "gaps") else read_counts

@@ -32,9 +32,9 @@ def find_header(rows: list[Row], options: Options) -> tuple[int, int]:
             if data_seen > 1:
                 break
             continue
-        roles = {
-            str(cell) if words(cell) in named else role_of(str(cell)) for cell in filled
-        } - {None}
+        roles = {str(cell) if words(cell) in named else role_of(str(cell)) for cell in filled} - {
+            None
+        }
         below = rows[i + 1].cells if i + 1 < len(rows) else []
         heads_values = sum(
             heading is not None and is_value(cell)

@@ -62,17 +62,22 @@ def _keep_bugs(table: Table, wanted: tuple[str, ...]) -> None:
     if wanted:
         chosen = {name.casefold() for name in wanted}
         if missing := chosen - set(types):
-            raise DataError(f"No row has the type {min(missing)!r}. There are {sorted(set(types))}.")
+            raise DataError(
+                f"No row has the type {min(missing)!r}. There are {sorted(set(types))}."
+            )
     else:
         chosen = {name for name in types if _BUGS & set(words(name))}
-        if not chosen or words(table.headings[columns[0]]) == ["type"] and not chosen & {"bug", "defect"}:
+        if not chosen or (
+            words(table.headings[columns[0]]) == ["type"] and not chosen & {"bug", "defect"}
+        ):
             return  # the column sorts bugs into kinds
         chosen.add("")
     if others := sorted(set(types) - chosen):
         kept = [row for row, name in zip(table.rows, types, strict=True) if name in chosen]
         table.notes.append(
-            f"Left out {len(table.rows) - len(kept)} row(s) of type {', '.join(map(repr, others))}. "
-            f"To choose the types, give {option('types', 'Bug,Task')}."
+            f"Left out {len(table.rows) - len(kept)} row(s) of type "
+            f"{', '.join(map(repr, others))}. To choose the types, give "
+            f"{option('types', 'Bug,Task')}."
         )
         table.rows = kept
 

@@ -26,7 +26,11 @@ def write_report(
     """Write the report on a file or a series. Bad input is refused before a kernel starts."""
     data = file_or_series(source, reading)
     require_enough(data)
-    parameters: dict[str, Any] = {"source": source, "reading": reading, "level": share("level", level)}
+    parameters: dict[str, Any] = {
+        "source": source,
+        "reading": reading,
+        "level": share("level", level),
+    }
     for name, value in {"horizon": horizon, "target": target}.items():
         parameters[name] = None if value is None else positive(name, value)
     if output.suffix.lower() not in (".html", ".htm") or output.resolve() == Path(source).resolve():

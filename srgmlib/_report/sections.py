@@ -111,33 +111,32 @@ class Report:
         end, unit = self.data.end, self.units.removesuffix("s")
         finite = [f for f in self.rivals if np.isfinite(f.remaining)]
         fit = self.best if self.target or not finite else finite[0]
-        text = (
-            f"The {fit.model} model puts the rate now at one failure every "
-            f"{_about(fit.mtbf())} {self.units} (the instantaneous MTBF). "
-        )
+        rate = f"one failure every {_about(fit.mtbf())} {self.units} (the instantaneous MTBF)"
         if fit.mtbf() < 1:
-            text = f"The {fit.model} model puts the rate now at {_about(1 / fit.mtbf())} failures a {unit}. "
+            rate = f"{_about(1 / fit.mtbf())} failures per {unit}"
         elif fit.mtbf() > 1e3 * end:
-            text = f"The {fit.model} model puts the rate now at practically zero. "
+            rate = "practically zero"
+        text = f"The {fit.model} model puts the rate now at {rate}. "
         if self.target:
-            goal = f"The target of {self.target:g} failures a {unit}"
+            goal = f"The target of {self.target:g} failures per {unit}"
             time = time_to(fit, intensity=self.target)
         elif finite:
             goal = "The point where 95% of all faults have been found"
             time = time_to(fit, remaining=0.05 * fit.total)
         else:
             return text + "For a date, give an acceptable failure rate with --target."
-        if np.isinf(time):
-            return f"{text}{goal} is never reached, if that model is true."
-        if time <= end:
-            return f"{text}{goal} has been reached, if that model is true."
-        return f"{text}{goal} is {_about(time - end)} {self.units} of testing away, if that model is true."
+        when = "has been reached" if time <= end else "is never reached"
+        if end < time < np.inf:
+            when = f"is {_about(time - end)} {self.units} of testing away"
+        return f"{text}{goal} {when}, if that model is true."
 
     def growth(self) -> None:
         """Display the trend test."""
         _write("h2", "The trend")
         _write("p", f"{self.trend.message} The Laplace factor is {self.trend.statistic:.1f}.")
-        caption = "The Laplace factor as testing went on. Below the line, failures are thinning out."
+        caption = (
+            "The Laplace factor as testing went on. Below the line, failures are thinning out."
+        )
         show_figure(self.trend.plot(), caption)
 
     def models(self) -> None:
@@ -145,7 +144,11 @@ class Report:
         _write("h2", "The fits")
         table = self.table.set_index("model")
         table["aic"] -= table["aic"].min()
-        names = {"aic": "AIC above best", "holdout_rmse": "hold-out error", "remaining": "remaining"}
+        names = {
+            "aic": "AIC above best",
+            "holdout_rmse": "hold-out error",
+            "remaining": "remaining",
+        }
         caption = (
             "Growth models, best first. Lower AIC is better. The hold-out error is how far a model "
             "fitted to the first 80% of the time missed the rest, in failures."
@@ -181,7 +184,10 @@ class Report:
                 "The faults remaining and the time to ship assume that one model is true. Real "
                 "projects often fall outside such intervals. The forecast makes no such "
                 "assumption, so trust it first.",
-                *(["There are few failures, so every figure is rough."] * (self.data.failures < 30)),
+                *(
+                    ["There are few failures, so every figure is rough."]
+                    * (self.data.failures < 30)
+                ),
             ]
         )
         if reasons := [f"{fit.model}: {fit.reason}" for fit in self.fits if fit.reason]:

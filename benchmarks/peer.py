@@ -1,8 +1,6 @@
-"""Musa's 32 data sets and eleven models, as pysrat installs them."""
+"""pysrat's eleven models, on our data classes."""
 
 import warnings
-from importlib.resources import files
-from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -24,12 +22,6 @@ PYSRAT_MODELS = {
     "truncated-ev-min": "TruncatedExtremeValueMinNHPP",
     "weibull": "LogExtremeValueMinNHPP",
 }
-FOLDER = Path(str(files("pysrat") / "datasets" / "musa"))
-
-
-def musa_sets() -> dict[str, FailureData]:
-    """Return the sets by name; those whose names end in g are daily counts."""
-    return {path.stem: srgm.read(path) for path in sorted(FOLDER.glob("*.csv"))}
 
 
 def pysrat_fit(data: FailureData, model: str) -> Any:

@@ -1,0 +1,41 @@
+# Every target sets up what it needs: a virtual environment with the versions in constraints.txt.
+PYTHON ?= python3
+BIN := .venv/bin
+READY := .venv/ready
+export PATH := $(CURDIR)/$(BIN):$(PATH)
+
+.PHONY: book test lab notebooks benchmarks pins clean
+
+book: $(READY)
+	$(BIN)/python -m tools.build_book
+
+test: $(READY)
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+	$(BIN)/pytest --nbval -n auto --maxprocesses 4 --dist loadfile book srgmlib tests
+
+lab: $(READY)
+	$(BIN)/jupyter lab book
+
+# Re-run the notebooks and store their outputs, after a change that alters them.
+notebooks: $(READY)
+	$(BIN)/python -m tools.refresh_notebooks $(CHAPTERS)
+
+benchmarks: $(READY)
+	$(BIN)/python -m benchmarks
+
+# Resolve constraints.txt again from pyproject.toml, for every platform. Needs uv.
+pins:
+	uv pip compile --universal --python-version 3.11 --extra dev --no-header --no-annotate \
+		--quiet pyproject.toml -o constraints.txt
+
+clean:
+	rm -rf _build
+
+$(READY): pyproject.toml constraints.txt
+	@$(PYTHON) -c 'import sys; sys.version_info >= (3, 11) or sys.exit("Python 3.11 or later is needed: make PYTHON=python3.11")'
+	@echo "Installing into .venv; the first time takes a few minutes."
+	$(PYTHON) -m venv .venv
+	$(BIN)/python -m pip install --quiet --constraint constraints.txt --editable ".[dev]"
+	@touch $@

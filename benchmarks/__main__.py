@@ -1,0 +1,24 @@
+"""Run the benchmarks named, or all, and record their tables for the book. Fails on a miss."""
+
+import importlib
+import sys
+from pathlib import Path
+
+import pandas as pd
+
+from srgmlib._errors import one_of
+from srgmlib._records import provenance, write_record
+
+NAMES = ("swarm", "fits", "optima", "scaling", "coverage", "forecast")
+RECORDS = Path(__file__).parents[1] / "book" / "reference" / "benchmarks"
+
+if __name__ == "__main__":
+    missed = []
+    for name in [one_of("benchmark", name, NAMES) for name in sys.argv[1:] or NAMES]:
+        print(f"{name}:", flush=True)
+        rows = importlib.import_module(f"benchmarks.{name}").measure()
+        print(pd.DataFrame(rows).fillna("").to_string(index=False), flush=True)
+        content = {"provenance": provenance("niapy", "pysrat"), "rows": rows}
+        write_record(RECORDS / f"{name}.json", "benchmark", content)
+        missed += [name] * any("MISSED" in row.get("target", "") for row in rows)
+    sys.exit(f"Targets missed in: {', '.join(missed)}" if missed else 0)

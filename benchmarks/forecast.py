@@ -1,0 +1,75 @@
+"""`forecast` beside two yardsticks: the last window repeated, and pysrat's best model by AIC.
+
+The method's constants were chosen on the development series alone. Needs SFRAT's workbook.
+"""
+
+from functools import partial
+
+import pandas as pd
+from scipy import stats
+
+import srgmlib as srgm
+from benchmarks import Rows, seconds
+from benchmarks.peer import PYSRAT_MODELS, pysrat_fit
+from srgmlib._data.failures import FailureData
+from srgmlib._decisions.backtest import score
+from srgmlib._papers.musa import musa_sets
+from srgmlib._parallel import parallel_map
+
+#: Besides these, every second one of Musa's daily series, in order of name, was for development.
+DEVELOPMENT = (
+    "sfrat/J1 sfrat/J3 sfrat/J5 tohma-109 tandem-1 tandem-3 ohba sfrat/DATA3 sfrat/DATA5 "
+    "sys1 csr1 sys3 s27"
+)
+CONFIRMATION = {
+    "other long counts": "sfrat/J2 sfrat/J4 sfrat/SS1 tohma-46 tohma-111 wireless",
+    "short counts": "tandem-2 tandem-4 sfrat/DATA6 sfrat/DATA10 sfrat/S2FC",
+    "failure times": "sys2 csr2 csr3 ss3 s2",
+}
+
+
+def _pysrat(past: FailureData, ahead: float, level: float) -> tuple[float, float, float]:
+    best = min((pysrat_fit(past, model) for model in PYSRAT_MODELS), key=lambda fit: fit.aic_)
+    mean = max(float(best.mvf(past.end + ahead) - best.mvf(past.end)), 1e-12)
+    lower, upper = stats.poisson.interval(level, mean)
+    return mean, lower, upper
+
+
+def _row(series: str, method: str, tables: list[pd.DataFrame]) -> dict[str, str]:
+    table = pd.concat(tables)
+    return {
+        "series": series,
+        "method": method,
+        "covered": f"{table['covered'].sum()} of {len(table)}",
+        "interval score": f"{table['interval_score'].mean():.2f}",
+        "point error": f"{table['point_error'].mean():.3f}",
+    }
+
+
+def measure() -> Rows:
+    """Backtest each method on each group of series."""
+    musa = list(musa_sets("*g").values())
+    groups = {
+        "Musa's daily counts": musa,
+        "development: half of those": musa[::2],
+        "development: others": [srgm.load(name) for name in DEVELOPMENT.split()],
+        "confirmation: the other half": musa[1::2],
+    }
+    for label, names in CONFIRMATION.items():
+        groups[f"confirmation: {label}"] = [srgm.load(name) for name in names.split()]
+    rows = [
+        _row("Musa's daily counts", "pysrat", parallel_map(score, [(_pysrat, d) for d in musa]))
+    ]
+    rows += [
+        _row(label, method, [srgm.backtest(data, method=method) for data in series])
+        for label, series in groups.items()
+        for method in ("repeat", "forecast")
+    ]
+    table = pd.concat(srgm.backtest(data) for data in musa)
+    covered, interval, point = table[["covered", "interval_score", "point_error"]].mean()
+    slowest = max(seconds(partial(srgm.forecast, data, data.end / 5)) for data in musa)
+    met = covered >= 0.85 and interval < 2.70 and point < 0.556 and slowest < 1
+    rows[2]["target"] = (
+        f"85%, 2.70, 0.556, 1 s (took {slowest:.2f} s): {'met' if met else 'MISSED'}"
+    )
+    return rows

@@ -1,0 +1,25 @@
+"""Settings for the notebooks and the tests alike."""
+
+import os
+from contextlib import ExitStack
+
+import matplotlib
+
+from srgmlib._papers.runner import build_environment
+
+matplotlib.use("agg")
+
+
+def pytest_configure(config):
+    # Under xdist each core already has a worker; the workers inherit this environment.
+    if getattr(config.option, "numprocesses", None) and "PYTEST_XDIST_WORKER" not in os.environ:
+        stack = ExitStack()
+        stack.enter_context(build_environment(cores_each=1))
+        config.add_cleanup(stack.close)
+
+
+def pytest_collectstart(collector):
+    # nbval compares each output's plain form, which holds all that must not vary. The rich
+    # forms hold digits that depend on the processor, and whose tolerance the verdicts apply.
+    if hasattr(collector, "skip_compare"):
+        collector.skip_compare += ("text/html", "text/markdown")

@@ -1,0 +1,40 @@
+import os
+import subprocess
+import sys
+
+import pytest
+from hypothesis import settings
+
+from srgmlib._data import workbook as sfrat
+
+settings.register_profile("quick", max_examples=40, derandomize=True, deadline=None, database=None)
+settings.load_profile("quick")
+
+
+@pytest.fixture
+def workbook():
+    if (path := sfrat.find()) is None:
+        pytest.skip("needs SFRAT's workbook: srgm data download")
+    return path
+
+
+@pytest.fixture
+def no_workbook(monkeypatch, tmp_path):
+    """Hide the workbook from this process and from those it starts."""
+    monkeypatch.delenv("SRGMLIB_DATA", raising=False)
+    monkeypatch.setenv("XDG_CACHE_HOME", str(tmp_path / "cache"))
+    monkeypatch.setattr(sfrat, "cache", lambda: tmp_path / "cache" / "srgmlib")
+
+
+@pytest.fixture
+def srgm_command(tmp_path):
+    """Run `srgm` as a user would, in an empty folder."""
+
+    def run(*arguments, **environment):
+        command = [sys.executable, "-m", "srgmlib", *map(str, arguments)]
+        env = os.environ | environment
+        done = subprocess.run(command, capture_output=True, text=True, cwd=tmp_path, env=env)
+        assert "Traceback" not in done.stderr, done.stderr
+        return done
+
+    return run
