@@ -96,8 +96,11 @@ def reference_log_likelihood(data: FailureData, model: str, starts: int = 6) -> 
 
     def loss(point: Array) -> float:
         whole = family(np.zeros(1), np.ones(1), *point)[0]
-        value = -weights @ (family(left, right, *point) - whole)
-        return value if np.isfinite(value) and abs(whole) < 1e5 else 1e300
+        logs = family(left, right, *point)
+        value = -weights @ (logs - whole)
+        # Numbers near exp(-720) are subnormal, and have lost most of their digits.
+        noisy = abs(whole) > 1e5 or (abs(np.append(logs, whole) + 725) < 25).any()
+        return value if np.isfinite(value) and not noisy else 1e300
 
     with np.errstate(all="ignore"):
         scattered = sorted(np.random.default_rng(0).normal(0, 2, (25 * starts, 2)), key=loss)

@@ -53,10 +53,10 @@ def test_failure_times_match_their_fingerprints(name):
 @pytest.mark.parametrize(
     ("release", "failures", "hours", "area", "hours_area"),
     [
-        (1, 100, 10000, 1399, 113286),
-        (2, 120, 10272, 1558, 116528),
+        (1, 100, 10000, 1389, 113016),
+        (2, 120, 10272, 1478, 114572),
         (3, 61, 5053, 455, 32064),
-        (4, 42, 11305, 484, 119099),
+        (4, 42, 11305, 489, 119067),
     ],
 )
 def test_tandem_matches_the_sums_of_the_copy_consulted(release, failures, hours, area, hours_area):

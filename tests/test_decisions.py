@@ -100,7 +100,7 @@ def test_a_target_never_met_is_infinity():
     assert srgm.time_to(FIT, remaining=0) == np.inf
     assert srgm.time_to(srgm.fit(TOHMA, "power"), remaining=5) == np.inf
     for model in ("goel-okumoto", "power", "weibull", "truncated-ev-min"):
-        fit = srgm.fit(NO_GROWTH, model)
+        fit = srgm.fit(srgm.FailureCounts([2, 2, 3, 5, 9, 20, 45]), model)
         assert srgm.time_to(fit, intensity=1) == np.inf
         assert srgm.time_to(fit, reliability=0.9, mission=1) == np.inf
 

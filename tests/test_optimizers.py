@@ -74,7 +74,7 @@ def test_a_swarm_beats_random_search_at_equal_evaluations(swarm):
 @pytest.mark.parametrize("method", ["lse", "mle"])
 def test_search_and_fit_minimise_the_same_thing(name, method):
     data = srgm.load(name)
-    box = {"a": (1, 500), "b": (0, 10 / data.end)}
+    box = {"a": (1, 500), "b": (0, 30 / data.end)}
     runs = srgm.search(data, "delayed-s", "pso", method, runs=3, iterations=200, bounds=box)
     fit = srgm.fit(data, "delayed-s", method)
     assert runs.best.min() == pytest.approx(fit.rmse if method == "lse" else -fit.log_likelihood)

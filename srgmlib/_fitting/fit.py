@@ -62,7 +62,7 @@ def fit(
 
 def failed(data: FailureData, model: Model, method: str, reason: str) -> Fit:
     """Return the fit that stands for a failure."""
-    params = Params.fromkeys(model.parameters, np.nan)
+    params = dict.fromkeys(model.parameters, np.nan)
     return Fit(data, model.name, method, "failed", reason, Params(params))
 
 

@@ -4,6 +4,7 @@ import numpy as np
 import pandas as pd
 
 from srgmlib._catalogue import load
+from srgmlib._fitting.fit import fit
 from srgmlib._models import resolve_model
 from srgmlib._papers.cases import Case, Study, Trial, merged, study
 from srgmlib._papers.chapter import Chapter
@@ -88,6 +89,14 @@ def against_genetic(results: Study, name: str) -> Cells:
             cells[label][f"{each} MSE"] = trials[each].best_mse
             cells[label][f"{each} mean cycles"] = mean(trials[each].cycles[trials[each].arrived])
         cells[label] |= _parameters(trials[name])
+    return cells
+
+
+def exact_on_the_bound(cells: Cells, column: str, cases: list[Case]) -> Cells:
+    """Put the exact MSE in a column, for each case whose optimum is on the edge of the box."""
+    for case in cases:
+        if fit(case.data, case.model, "lse", case.bounds).status == "at-bound":
+            cells[case.label][column] = case.optimum**2
     return cells
 
 

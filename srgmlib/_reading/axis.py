@@ -55,7 +55,7 @@ def holds_lengths(table: Table, axis: int, options: Options) -> bool:
     if says_cumulative(heading) or not (options.effort or _is_pysrat(table)):
         return False
     steps = np.diff(table.numbers(axis))
-    if (steps >= 0).all() and (steps > 0).sum() > max(2, len(steps) / 2):
+    if (steps >= 0).all() and (steps > 0).sum() > max(1, len(steps) / 2):
         raise DataError(
             f"{heading!r} is ambiguous: such a column usually gives each period's own amount, "
             f"but this one only rises. Give {option('lengths', False)} if it is cumulative, or "

@@ -6,7 +6,7 @@ from srgmlib._errors import DataError
 from srgmlib._reading.headers import role_of, words
 from srgmlib._reading.options import Options, option
 from srgmlib._reading.table import Table
-from srgmlib._reading.values import to_number
+from srgmlib._reading.values import is_value, to_number
 
 _KIND_OF = {
     **{"counts": "counts", "some": "counts", "cumulative": "cumulative"},
@@ -37,7 +37,14 @@ def _find(table: Table, kind: str | None) -> int:
     filled = [i for i in range(len(table.headings)) if any(r[i] is not None for r in table.rows)]
     if not filled:
         raise DataError("There are no failures: no rows of data follow the header.")
-    if len(filled) == 1:
+    figures = ("counts", "cumulative", "times", "gaps")
+    blank = [i for i, h in enumerate(table.headings) if role_of(h) in figures and i not in filled]
+    if blank and not table.having(*figures, "created"):
+        raise DataError(
+            f"The column {table.headings[blank[0]]!r} is empty. Fill it in; if it holds formulas, "
+            "open the workbook and save it, so that their values are stored."
+        )
+    if len(filled) == 1 and any(is_value(row[filled[0]]) for row in table.rows[:50]):
         return filled[0]
 
     def numeric(*roles: str) -> list[int]:
@@ -79,6 +86,8 @@ def _find(table: Table, kind: str | None) -> int:
             fallbacks += [table.having("counts")]  # not numbers; the reader will name the row
     for columns in filter(None, fallbacks):
         return table.only(columns, "the failures", "column")
+    if not any(is_value(cell) for row in table.rows[:50] for cell in row.cells):
+        raise DataError("There are no failures: no rows of numbers or dates were found.")
     if not any(table.headings):
         raise DataError(
             "The columns have no headings, so their meaning is ambiguous. Add a header row, such "

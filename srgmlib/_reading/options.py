@@ -1,5 +1,6 @@
 """What a user can say about a file, and how messages name those options."""
 
+import shlex
 from dataclasses import dataclass
 from datetime import date
 
@@ -37,7 +38,7 @@ def option(name: str, value: str | bool = "NAME") -> str:
     """Spell an option for Python and for the command line."""
     if isinstance(value, bool):
         return f"{name}={value} (--{'' if value else 'no-'}{name})"
-    return f'{name}="{value}" (--{name} {value})'
+    return f'{name}="{value}" (--{name} {shlex.quote(value)})'
 
 
 def given_number(name: str, value: object) -> float | None:

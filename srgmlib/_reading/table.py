@@ -146,7 +146,8 @@ class Table:
         kept, totals, dropped = [], [], []
         for row in self.rows:
             first = next(cell for cell in row.cells if cell is not None)
-            label = " ".join(words(first)) if isinstance(first, str) and first[0] > "9" else ""
+            name = first if axis is None else row[axis] or first
+            label = " ".join(words(name)) if isinstance(name, str) and not name[0].isdigit() else ""
             is_entry = (of_dates or axis is not None) and is_value(row[needed[-1]])
             summary = label and not is_entry and _SUMMARY.fullmatch(label)
             remark = str(first).startswith("# ") and not is_value(row[column])
@@ -155,7 +156,7 @@ class Table:
                 totals += [row] if _TOTAL.fullmatch(label) else []
             else:
                 kept.append(row)
-        while kept and self._is_footer(kept[-1], column, of_dates):
+        while kept and self._is_footer(kept[-1], column, axis, of_dates):
             dropped.append(kept.pop())
         if axis is not None and len(kept) > 2 and kept[-1][axis] is None:
             values = [to_number(row[column], self.decimal) or 0 for row in kept]
@@ -170,15 +171,15 @@ class Table:
         self.rows = kept
         return totals
 
-    def _is_footer(self, row: Row, column: int, of_dates: bool) -> bool:
+    def _is_footer(self, row: Row, column: int, axis: int | None, of_dates: bool) -> bool:
         filled = [cell for cell in row.cells if cell is not None]
         if len(filled) == 1 and re.search(r"[^\W\d]{3}.* ", str(filled[0])):
             return not is_value(row[column])
         if of_dates:
             return False
         # A period that is planned but not yet counted; not a row whose other figures are in.
-        others = self.having("counts", "cumulative", "times", "gaps")
-        return all(row[i] is None for i in (column, *others))
+        figures = [i for i, cell in enumerate(row.cells) if i != axis and is_number(cell)]
+        return row[column] is None and not figures
 
 
 def table_from(rows: list[Row], options: Options, is_text: bool) -> Table:

@@ -20,11 +20,18 @@ def read_dates(table: Table, column: int, options: Options) -> FailureCounts:
     _keep_bugs(table, options.types)
     _drop_repeats(table, column)
     days = np.array([day.toordinal() for day in table.dates(column)])
+    steps = np.diff(np.sort(days))
+    if not options.kind and len(steps) > 2 and steps[0] > 0 and not np.ptp(steps):
+        if not table.having("created", "key", "type"):
+            raise DataError(
+                "The dates are evenly spaced, like periods whose counts are missing, which is "
+                f"ambiguous. Add the counts, or give {option('kind', 'dates')} if each row is a bug."
+            )
     start, end = given_day("start", options.start), given_day("end", options.end)
     if not (start and end):
         ordered = np.sort(days)
         for gap in np.flatnonzero(np.diff(ordered) > _LONGEST_SILENCE):
-            stray = ordered[gap] if gap < len(days) / 2 else ordered[gap + 1]
+            stray = ordered[gap] if 2 * (gap + 1) <= len(days) else ordered[gap + 1]
             problem = ", years from the other dates. Correct it, or give both start and end."
             table.refuse(days == stray, column, problem)
     first = start.toordinal() if start else days.min()
