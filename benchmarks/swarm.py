@@ -14,7 +14,7 @@ from srgmlib._types import Array
 DATA = srgm.load("tohma-111").until(78)
 TIMES, OBSERVED = DATA.curve()
 BOUNDS = {"a": (-1000, 1000), "b": (-1, 1)}
-ROUNDS, RUNS = 10, 100
+ROUNDS, RUNS = 5, 100
 
 
 class _GoelOkumoto(Problem):
@@ -35,7 +35,7 @@ def measure() -> Rows:
     theirs, one, both = np.median(
         [
             [
-                seconds(partial(_niapy, range(i, RUNS, ROUNDS))) * ROUNDS / RUNS,
+                seconds(partial(_niapy, range(4 * i, 4 * i + 4))) / 4,
                 seconds(partial(ours, seed=i, workers=1)) / RUNS,
                 seconds(partial(ours, seed=i)) / RUNS,
             ]

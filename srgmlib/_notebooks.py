@@ -44,7 +44,7 @@ def execute(
             parameters,
             kernel_name="python3",
             kernel_manager_class=_OwnKernel,
-            extra_arguments=["--log-level=ERROR"],
+            extra_arguments=["--log-level=CRITICAL"],
             resources={"metadata": {"path": folder and str(folder)}},
             progress_bar=False,
             request_save_on_cell_execute=False,

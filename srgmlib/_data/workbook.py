@@ -1,9 +1,10 @@
 """Find, or on request download, SFRAT's workbook of example series (MIT, Lance Fiondella)."""
 
+import hashlib
 import os
 from pathlib import Path
 
-import pooch
+import platformdirs
 
 from srgmlib._errors import DataError
 
@@ -17,7 +18,7 @@ SHA256 = "074a664b5810e5dcc0da07c0a20fdfb535c9574c91d7336b88b5084c77bb92f0"
 
 def cache() -> Path:
     """Return the user's cache folder for this library."""
-    return Path(pooch.os_cache("srgmlib"))
+    return platformdirs.user_cache_path("srgmlib")
 
 
 def find() -> Path | None:
@@ -25,7 +26,7 @@ def find() -> Path | None:
     for folder in filter(None, [os.environ.get("SRGMLIB_DATA"), cache()]):
         path = Path(folder) / FILE
         if path.is_file():
-            if pooch.file_hash(str(path)) != SHA256:
+            if hashlib.sha256(path.read_bytes()).hexdigest() != SHA256:
                 raise DataError(
                     f"{path} is not the published workbook: its SHA-256 differs. "
                     "Move it away, then run `srgm data download`."
@@ -36,6 +37,8 @@ def find() -> Path | None:
 
 def download() -> Path:
     """Fill the cache, checking the hash, and return the file's path."""
+    import pooch  # slow to import, and it warns in notebooks
+
     pooch.get_logger().setLevel("WARNING")
     try:
         return Path(pooch.retrieve(URL, f"sha256:{SHA256}", fname=FILE, path=cache()))

@@ -105,7 +105,7 @@ def _fit(data: FailureData, model: Model, method: str, lower: Array, upper: Arra
     remaining = max(float(np.nan_to_num(curve.mean(np.inf), nan=np.inf)) - curve.expected, 0.0)
     remaining = np.inf if remaining > 1e300 else remaining
     status, reason = _status(data, curve, space, x, remaining, lower, upper)
-    if status == "unbounded":  # what is huge next to the limit is infinite at it
+    if status != "ok" and upper[0] == np.inf:  # what is huge next to a limit is infinite at it
         huge = (1e6 if model.axes else 1e3) * data.failures
         if remaining > huge:
             remaining = np.inf

@@ -26,12 +26,14 @@ def _evolve(task: Task, first: Array, generations: int, bit_weights: Array, pati
     rng, (runs, size, dimensions) = task.rng, first.shape
     top, half = 2 ** len(bit_weights) - 1, size // 2
 
+    origin, resolution = (np.tile(x, (runs, size, 1)) for x in (task.lower, task.width / top))
+
     def encode(positions: Array) -> Array:
         share = (positions - task.lower) / np.where(task.width > 0, task.width, 1)
         return np.rint(share * top).astype(np.uint32)
 
     def decode(genes: Array) -> Array:
-        return task.clip(task.lower + task.width / top * genes)
+        return task.clip(origin + resolution * genes)
 
     genes = encode(first)
     values = task.begin(decode(genes))
@@ -40,7 +42,7 @@ def _evolve(task: Task, first: Array, generations: int, bit_weights: Array, pati
         # The paper's fitness is 1 / SSE, in proportion to 1 / RMSE^2. Shift what is not positive.
         best = values.min(axis=1, keepdims=True)
         shifted = values + np.where(best > 0, 0, 1 - best)
-        fitness = np.nan_to_num((shifted.min(axis=1, keepdims=True) / shifted) ** 2)
+        fitness = np.fmax((shifted.min(axis=1, keepdims=True) / shifted) ** 2, 0)
         chosen = (task.roulette(fitness) + size * task.run).ravel()
         parents = genes.reshape(-1, dimensions).take(chosen, axis=0).reshape(genes.shape)
         genes, values = parents.copy(), values.take(chosen).reshape(runs, size)

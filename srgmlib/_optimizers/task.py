@@ -25,6 +25,7 @@ class Task:
     ) -> None:
         self._objective = objective
         self.lower, self.upper, self.width, self.rng = lower, upper, upper - lower, rng
+        self._walls: dict[tuple[int, ...], Array] = {}
         self.runs, self.dimensions = runs, len(lower)
         #: Indexes the first axis: ``positions[task.run, chosen]`` picks agents within each run.
         self.run = np.arange(runs)[:, None]
@@ -44,7 +45,13 @@ class Task:
 
     def clip(self, positions: Array) -> Array:
         """Return the nearest positions inside the box."""
-        return np.fmin(np.fmax(positions, self.lower), self.upper)
+        shape = positions.shape
+        if shape not in self._walls:  # NumPy is slow to broadcast along a last axis this short
+            self._walls[shape] = np.array(
+                [np.broadcast_to(w, shape) for w in (self.lower, self.upper)]
+            )
+        lower, upper = self._walls[shape]
+        return np.fmin(np.fmax(positions, lower), upper)
 
     def evaluate(self, positions: Array, where: Array | None = None) -> Array:
         """Return the objective at the positions; infinity, at no cost, outside `where`."""
@@ -54,8 +61,9 @@ class Task:
         else:
             where = np.broadcast_to(where, positions.shape[:2])
             values = np.full(where.shape, np.inf)
-            if where.any():
-                values[where] = self._objective(positions[where])
+            if len(chosen := np.flatnonzero(where)):
+                rows = positions.reshape(-1, self.dimensions).take(chosen, axis=0)
+                values.put(chosen, self._objective(rows))
             self.evaluations += where.sum(axis=1)
         values = np.fmin(values, np.inf)  # NaN becomes the worst value
         top, top_value = positions, values

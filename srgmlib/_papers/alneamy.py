@@ -41,9 +41,9 @@ def second_group(chapter: Chapter) -> list[Case]:
 
 
 def with_swarm_baselines(chapter: Chapter, results: Study) -> Study:
-    """Add PSO, ABC and DABC, whose sources' number of runs the papers do not give: 30 here."""
+    """Add PSO, ABC and DABC, whose sources' number of runs the papers do not give: 10 here."""
     cases = [next(iter(trials.values())).case for trials in results.values()]
-    runs = min(30, chapter.settings["runs"])
+    runs = min(10, chapter.settings["runs"])
     return merged(results, study(chapter, cases, SWARM_BASELINES, runs=runs))
 
 

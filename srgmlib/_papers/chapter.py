@@ -28,7 +28,7 @@ PROTOCOLS: dict[str, dict[str, int]] = {
     "mwoa": {"runs": 30, "iterations": 1000},
     "obl-gwo": {"runs": 30, "iterations": 500},
     "multiphase": {"runs": 63, "generations": 6},
-    "synthesis": {"runs": 20, "budget": 4000},
+    "synthesis": {"runs": 15, "budget": 4000},
     "guide": {},
 }
 

@@ -42,7 +42,7 @@ def at_budget(chapter: Chapter, chosen: list[Case], budget: int) -> Study:
     """Give each optimizer the iterations that spend `budget`, as measured by a pilot run."""
     nominal = max(2, budget // POPULATION - 1)
     pilot = study(
-        chapter, chosen[-1:], OPTIMIZERS, population=POPULATION, runs=2, iterations=nominal
+        chapter, chosen[-1:], OPTIMIZERS, population=POPULATION, runs=1, iterations=nominal
     )
     lengths: dict[str, dict[str, Any]] = {}
     for name, trial in pilot[chosen[-1].label].items():

@@ -17,8 +17,8 @@ def staged_mean(model: str, times: Array, rows: Array) -> Array:
 
     The cuts are rounded to whole numbers and put in order.
     """
-    cuts = np.searchsorted(times, np.sort(np.rint(rows[:, 6:]), axis=1), side="right")
-    lengths = np.diff(cuts, axis=1, prepend=0, append=len(times)).ravel()
+    one, two = times.searchsorted(np.sort(np.rint(rows[:, 6:]), axis=1), side="right").T
+    lengths = np.array([one, two - one, len(times) - two]).ravel("F")
     a, b = (rows[:, i:6:2].ravel().repeat(lengths).reshape(len(rows), -1) for i in (0, 1))
     return BUILT_IN[model].mean(times, a, b)
 

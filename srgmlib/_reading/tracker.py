@@ -25,7 +25,7 @@ def read_dates(table: Table, column: int, options: Options) -> FailureCounts:
         if not table.having("created", "key", "type"):
             raise DataError(
                 "The dates are evenly spaced, like periods whose counts are missing, which is "
-                f"ambiguous. Add the counts, or give {option('kind', 'dates')} if each row is a bug."
+                f"ambiguous. Add the counts, or give {option('kind', 'dates')} for one bug a row."
             )
     start, end = given_day("start", options.start), given_day("end", options.end)
     if not (start and end):
