@@ -22,12 +22,17 @@ sphinx:
   extra_extensions: [sphinx.ext.autodoc, sphinx.ext.napoleon, sphinx-mathjax-offline]
   local_extensions:
     book_extension: tools
+  recursive_update: true
   config:
     autodoc_member_order: bysource
     autodoc_typehints: none
     bibtex_reference_style: author_year
     html_css_files: [book.css]
     html_static_path: [book/_static]
+    html_theme_options:
+      navbar_persistent: [] # the sidebar has the search box
     myst_heading_anchors: 3
+    nb_code_prompt_hide: Hide the code
+    nb_code_prompt_show: Show the code
     napoleon_use_ivar: true
     napoleon_use_rtype: false

@@ -100,6 +100,21 @@ def test_mathematics_is_there_to_be_typeset(page, site):
     expect(page.locator("div.math mjx-container").first).to_be_visible()
 
 
+def test_tables_stay_legible_in_the_dark(page, site):
+    page.emulate_media(color_scheme="dark")
+    page.goto(f"{site[0]}book/gwo/replication.html")
+    panel = page.locator(".text_html:has(.srgm-table)").first
+    expect(panel).to_have_css("background-color", "rgba(0, 0, 0, 0)")
+
+
+def test_the_contents_open_on_a_phone(page, site):
+    page.goto(f"{site[0]}book/index.html")
+    page.locator(".primary-toggle:visible").first.click()
+    expect(
+        page.locator("a:visible", has_text="A primer on growth models").first
+    ).to_be_in_viewport()
+
+
 def test_search_finds_a_chapter(page, site):
     page.goto(f"{site[0]}search.html?q=pollination")
     expect(page.locator("#search-results a[href*='fpa/replication']").first).to_be_visible()

@@ -1,6 +1,7 @@
 """The wheel works outside the checkout, whether built from the tree or from a git URL."""
 
 import os
+import re
 import shutil
 import subprocess
 import sys
@@ -49,4 +50,4 @@ def test_an_installed_copy_loads_fits_reports_and_reproduces(route, tmp_path):
 def test_every_public_name_loads_and_is_in_the_reference():
     reference = (ROOT / "book" / "reference" / "api.md").read_text(encoding="utf-8")
     for name in srgm.__all__:
-        assert getattr(srgm, name) is not None and f"srgmlib.{name}\n" in reference, name
+        assert getattr(srgm, name) is not None and re.search(rf"srgmlib\.{name}\b", reference), name

@@ -26,11 +26,13 @@ class Forecast(Summarised):
 
     Attributes
     ----------
-    horizon, level : float
+    horizon : float
+    level : float
     expected : float
         The central estimate of further failures. It is a median: the mean is somewhat higher,
         since the doubt about a rate is skewed upward.
-    lower, upper : int
+    lower : int
+    upper : int
         The ends of the interval, both included.
     """
 

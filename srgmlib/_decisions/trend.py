@@ -23,14 +23,10 @@ class Trend(Summarised):
 
     Attributes
     ----------
-    statistic : float
-        The Laplace factor: about standard normal at a constant rate, and negative under growth.
-    p_value : float
-        One-sided: the chance of so low a factor at a constant rate.
-    growth : bool
-        Whether failures are becoming rarer, at the test's `level`.
-    times, factors : numpy.ndarray
-        The factor as it stood at each earlier time.
+    level : float
+    times : numpy.ndarray
+    factors : numpy.ndarray
+        The factor as it stood at each of `times`.
     """
 
     data: FailureData
@@ -40,14 +36,17 @@ class Trend(Summarised):
 
     @property
     def statistic(self) -> float:
+        """The Laplace factor: standard normal at a constant rate, and negative under growth."""
         return float(self.factors[-1])
 
     @property
     def p_value(self) -> float:
+        """One-sided: the chance of so low a factor at a constant rate."""
         return float(special.ndtr(self.statistic))
 
     @property
     def growth(self) -> bool:
+        """Whether failures are becoming rarer, at the test's `level`."""
         return self.p_value < 1 - self.level
 
     @property

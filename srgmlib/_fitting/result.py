@@ -36,7 +36,8 @@ class Fit(Summarised):
     Attributes
     ----------
     data : FailureTimes or FailureCounts
-    model, method : str
+    model : str
+    method : {"mle", "lse"}
     status : {"ok", "at-bound", "unbounded", "failed"}
         ``at-bound``: the optimum is on a bound. ``unbounded``: no finite parameters are best;
         the likelihood, mean and intensity are those of the limit, and `params` lie next to it.

@@ -15,7 +15,7 @@ def random_search(task: Task, points: Array, iterations: int) -> None:
 
 
 def differential_evolution(task: Task, first: Array, iterations: int) -> None:
-    """SciPy's default strategy with no polish and no early stop, one run at a time."""
+    """SciPy's default strategy with no polish, one run at a time, until it converges."""
     from scipy import optimize
 
     if first.shape[1] < 5:
@@ -36,7 +36,7 @@ def differential_evolution(task: Task, first: Array, iterations: int) -> None:
             args=(run,),
             maxiter=iterations,
             init=first[run][0],
-            tol=0,
+            tol=1e-9,
             polish=False,
             updating="deferred",
             vectorized=True,

@@ -47,8 +47,9 @@ def pollinate(
     task: Task, flowers: Array, values: Array, last: int, switch: float, listing: bool
 ) -> None:
     """Iterate until every run has finished iteration `last`."""
-    runs, size, _ = flowers.shape
-    trials = flowers.copy()
+    runs, size, dimensions = flowers.shape
+    flowers, trials = flowers.copy(), flowers.copy()
+    field = flowers.reshape(-1, dimensions)  # a view of all the runs' flowers
     while (active := task.iteration < last).any():
         where = None if active.all() else active[:, None]
         is_global = task.rng.random((size, runs, 1, 1)) < switch
@@ -56,10 +57,11 @@ def pollinate(
         epsilon = task.rng.random((size, runs, 1, 1))
         j = task.rng.integers(size, size=(size, runs, 1))
         k = (j + task.rng.integers(1, size, j.shape)) % size
+        j, k = j + size * task.run, k + size * task.run  # rows of `field`
         for i in range(size):
             x, trial = flowers[:, i, None], trials[:, i, None]
             far = x + L[i] * (x - task.best)  # (5)
-            difference = flowers[task.run, j[i]] - flowers[task.run, k[i]]
+            difference = field.take(j[i], axis=0) - field.take(k[i], axis=0)
             near = (trial if listing else x) + epsilon[i] * difference  # (6)
             step = np.where(is_global[i], far, near)
             trial[:] = step if listing else task.clip(step)

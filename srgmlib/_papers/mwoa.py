@@ -162,7 +162,7 @@ def held_out(series: Iterable[tuple[str, FailureData]]) -> pd.DataFrame:
                     # Going on from the last count removes the credit for merely ending near it.
                     further = result.mean(times[later]) - result.mean(past.end)
                     row[f"{label}, anchored"] = _rms(past.failures + further - observed[later])
-                rows.append(row | {"falls": min(three.jumps) < 0})
+                rows.append(row | {"step": min(three.jumps), "fit": three})
     return pd.DataFrame(rows)
 
 

@@ -27,10 +27,7 @@ def reproduce(
     """Write the executed notebooks and `scoreboard.csv` into `out`; return what went wrong."""
     chosen = [one_of("chapter", name, PROTOCOLS) for name in dict.fromkeys(chapters or PROTOCOLS)]
     notebooks = [path for name in chosen for path in (_paths.BOOK / name).glob("*.ipynb")]
-    # Those that reuse another notebook's runs go after it, and the quickest go last.
-    notebooks.sort(
-        key=lambda p: (p.parent.name == "guide", p.stem == "scrutiny", p.parent.name == "fpa")
-    )
+    notebooks.sort(key=_turn)
     accepted = {path: parameter_names(path) for path in notebooks}
     values = _validated(parameters, set().union(*accepted.values()))
     if out.resolve() == _paths.BOOK.resolve():
@@ -65,6 +62,13 @@ def reproduce(
     if tally[NOT_APPLICABLE]:
         print("The verdicts do not apply: the protocol or the data set is not the paper's.")
     return problems
+
+
+def _turn(notebook: Path) -> tuple[bool, int]:
+    """Order the notebooks so that one follows those whose runs it reuses, and the quick go last."""
+    chapter = notebook.parent.name
+    later = {"fpa": 1, "synthesis": 2, "multiphase": 3, "guide": 4}
+    return notebook.stem == "scrutiny" or chapter == "guide", later.get(chapter, 0)
 
 
 def _validated(parameters: dict[str, str], known: set[str]) -> dict[str, int | str]:

@@ -11,7 +11,7 @@ COLUMNS = (
     *("chapter", "table", "item", "published", "ours"),
     *("rule", "verdict", "expected", "source", "note"),
 )
-MARKS = {"reproduced": "✓", "improved": "▲", "differs": "✗", "quoted": "❝", "unverifiable": "?"}
+MARKS = {"reproduced": "✓", "improved": "▲", "differs": "✗", "quoted": "Q", "unverifiable": "?"}
 NOT_APPLICABLE = "not-applicable"
 METADATA_KEY = "srgm_verdicts"
 PAPERS = ("gwo", "fpa", "mwoa", "obl-gwo", "multiphase")
