@@ -104,7 +104,9 @@ class Likelihood:
             half = (stop - start) / 2
             rates = self.model.log_rate(start + half * (_NODES + 1), *(p[row] for p in shape))
             log_mass[flat] = np.logaddexp.reduce(rates + np.log(half * _WEIGHTS), axis=1)
-        return ((log_mass - curve[:, -1:]) * self.weights).sum(axis=-1)
+        # A user's curve may fall for some parameters, and seem to give a period more than all.
+        shares = np.where(after > curve[:, -1:] + 1e-6, -np.inf, log_mass - curve[:, -1:])
+        return (shares * self.weights).sum(axis=-1)
 
     def count_term(self, expected: Array | float) -> Array:
         """Return the rest of the log-likelihood, given the expected failures by the end."""

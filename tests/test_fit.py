@@ -168,6 +168,20 @@ def test_a_users_function_reaches_the_built_in_optimum(name, method):
     assert mine.total == pytest.approx(theirs.total, rel=1e-3)
 
 
+@pytest.mark.parametrize("name", ["tohma-111", "tandem-3", "sys1", "s27"])
+def test_a_users_gompertz_curve_whose_parameter_lies_beside_1(name):
+    data = srgm.load(name)
+    mine = srgm.fit(data, lambda t, a, b, c: a * (b ** (c**t) - b))
+    same = srgm.fit(data, "truncated-ev-max")
+    assert mine.log_likelihood == pytest.approx(same.log_likelihood, abs=1e-3)
+
+
+def test_the_intensity_at_time_zero_is_its_limit():
+    fits = [srgm.fit(TOHMA, model) for model in ("power", "weibull", "goel-okumoto")]
+    a, b = fits[2].params.values()
+    assert [fit.intensity(0) for fit in fits] == [np.inf, 0, pytest.approx(a * b)]
+
+
 def test_a_users_function_goes_everywhere_a_name_does():
     def mine(t, a, b):
         return a * (1 - np.exp(-b * t))

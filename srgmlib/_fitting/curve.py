@@ -43,6 +43,10 @@ class FittedCurve:
         inside = np.where(times == 0, 1e-300 * self.unit, np.minimum(times, 1e100 * self.unit))
         with np.errstate(all="ignore"):
             rate = np.exp(self._log_relative(self.model.log_rate, inside))
+            if self.model.axes and (times == 0).any():  # still changing there: 0 or infinite
+                change = rate / np.exp(self._log_relative(self.model.log_rate, inside * 1e100))
+                limit = np.select([change > 2, change < 0.5], [np.inf, 0], rate)
+                rate = np.where(times == 0, limit, rate)
         return (self.expected / self.unit * rate)[()]
 
     def params(self) -> dict[str, float]:

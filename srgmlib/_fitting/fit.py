@@ -10,6 +10,7 @@ from srgmlib._fitting.result import Fit, Params
 from srgmlib._fitting.space import Space, shape_space
 from srgmlib._models import ModelLike, axes, resolve_model
 from srgmlib._models.base import Model
+from srgmlib._models.custom import FOREVER
 from srgmlib._objectives import METHODS, Likelihood, box, require_enough
 from srgmlib._types import Array, Bounds
 
@@ -166,8 +167,9 @@ def _status(
     if limits:
         return "unbounded", f"No finite parameters are best: the fit tends to {limits[0]}."
     # A user's formula runs into rounding before it reaches an edge.
-    if not model.axes and 1e3 * data.failures < remaining < np.inf:
-        return "unbounded", "The fit keeps improving as the total grows."
+    if not model.axes and remaining > 1e3 * data.failures:
+        if remaining < np.inf or model.mean(np.array([FOREVER]), 1.0, *curve.shape) <= 1:
+            return "unbounded", "The fit keeps improving as the total grows."
     if isinstance(data, FailureCounts) and (empty := data.counts == 0).any():
         if np.diff(curve.mean(data.ends), prepend=0)[empty].sum() < 1e-6 and (~empty).sum() < 3:
             return "unbounded", "The failures are so bunched that the fit tends to a step."

@@ -8,6 +8,7 @@ from scipy import optimize
 
 from srgmlib._fitting.newton import polish
 from srgmlib._models.base import Axis, Model
+from srgmlib._models.custom import is_rounding
 from srgmlib._objectives import columns, in_chunks
 from srgmlib._types import Array, Objective
 
@@ -59,8 +60,10 @@ class Space:
         """Return the best point found from the starts; on an edge, if an edge is as good."""
         lower, upper = self.lower, self.upper
         x, value = polish(loss, starts, lower, upper)
-        if self.natural and np.isfinite(value):  # a user's formula may be too noisy for Newton
-            simplex = np.vstack([x, x + 0.1 * np.diag(np.where(x + 0.1 > upper, -1, 1))])
+        # A user's formula may be too noisy, or too sharp near a parameter of 1, for Newton.
+        for _ in range(4 if self.natural and np.isfinite(value) else 0):
+            size = np.clip(abs(x) / 2, 1e-9, 0.1)
+            simplex = np.vstack([x, x + np.diag(np.where(x + size > upper, -size, size))])
             refined = optimize.minimize(
                 lambda point: loss(point[None])[0],
                 x,
@@ -68,8 +71,9 @@ class Space:
                 bounds=optimize.Bounds(lower, upper),
                 options={"initial_simplex": simplex, "xatol": 1e-6, "fatol": 1e-9},
             )
-            if refined.fun < value - 1e-9:
-                x, value = refined.x, refined.fun
+            if not refined.fun < value - 1e-9:
+                break
+            x, value = refined.x, refined.fun
         if ((x > lower) & (x < upper)).all():
             axis = np.eye(len(x), dtype=bool)
             edges = np.vstack([np.where(axis, lower, x), np.where(axis, upper, x)])
@@ -106,7 +110,10 @@ def shape_space(model: Model, lower: Array, upper: Array, unit: float, end: floa
     # Any parameter may be a power of the unit of time, so the grid is wide, and dense near 1.
     reach = 12 + 3 * abs(np.log(end))
     count = max(3, min(400, round(20_000 ** (1 / len(names)))))
-    warp = np.sinh(np.linspace(-2, 2, count)) / np.sinh(2)
+    logs = reach * np.sinh(np.linspace(-2, 2, count)) / np.sinh(2)
+    if not model.axes:  # in a term such as c ** t, the parameter lies just beside 1
+        near = np.geomspace(min(0.01 / end, 0.01), 0.5, count // 6)
+        logs = np.concatenate([logs, near, -near])
     axes = []
     for name, low, high, sign in zip(names, lower, upper, signed, strict=True):
         if not sign and high <= 0:
@@ -114,11 +121,14 @@ def shape_space(model: Model, lower: Array, upper: Array, unit: float, end: floa
         ends = np.arcsinh(np.array([low, high]) * 1e6) if sign else np.log([max(low, 0), high])
         first, last = np.clip(ends, -200, 200)
         start, stop = np.clip([-reach - 14 * sign, reach + 14 * sign], first, last)
-        ticks = np.linspace(start, stop, count) if sign else np.clip(warp * reach, first, last)
+        ticks = np.linspace(start, stop, count) if sign else np.clip(logs, first, last)
         axes.append(Axis(first, last, tuple(np.unique([*ticks, *np.linspace(start, stop, 9)]))))
 
     def chart(*x: Array) -> tuple[Array, ...]:
         values = [np.sinh(c) / 1e6 if s else np.exp(c) for c, s in zip(x, signed, strict=True)]
+        if not model.axes:
+            lost = is_rounding(model.mean(np.array([end]), 1.0, *values), 1e-7)
+            return tuple(np.where(lost, np.nan, value) for value in values)
         return model.stretch(1 / unit, *values)
 
     return Space(tuple(axes), chart, natural=True)

@@ -1,6 +1,7 @@
 """Turn a user's function into a model."""
 
 import inspect
+import warnings
 
 import numpy as np
 
@@ -8,7 +9,8 @@ from srgmlib._models.base import Curve, Model
 from srgmlib._types import Array
 
 _FORM = "Write it as f(t, a, b, ...) with NumPy functions, returning a times a shape."
-_FOREVER = 1e40
+FOREVER = 1e40
+_TRIAL_TIMES = np.array([0.5, 1.0, 2.0])
 
 
 def custom_model(function: Curve) -> Model:
@@ -18,45 +20,60 @@ def custom_model(function: Curve) -> Model:
     parameters = tuple(p.name for p in arguments if p.default is p.empty)[1:]
     if len(parameters) < 2:
         raise ValueError(f"The model {name} needs time, a scale and a shape parameter. {_FORM}")
-    _check(name, function, parameters)
+    trial = [np.array([[0.3], [0.6]]) / (i + 1) for i in range(len(parameters) - 1)]
+    _check(name, function, parameters[0], trial)
 
     def shape(t: Array, *values: Array) -> Array:
         return function(t, 1.0, *values)
 
     def log_curve(t: Array, *values: Array) -> Array:
-        result = _log_unless_noise(shape(np.minimum(t, _FOREVER), *values))
+        result = np.log(shape(np.minimum(t, FOREVER), *values))
         if np.isinf(t).any():  # still rising at the end of time, so there is no asymptote
-            rising = result - np.log(shape(np.sqrt(_FOREVER), *values)) > 1e-3
+            rising = result - np.log(shape(np.sqrt(FOREVER), *values)) > 1e-3
             result = np.where(np.isinf(t) & rising, np.inf, result)
         return result
 
-    def log_rate(t: Array, *values: Array) -> Array:
+    def by_difference(t: Array, *values: Array) -> Array:
         step = np.where(t > 0, 1e-4 * t, 1e-6)
         before = np.maximum(t - step, 0)
         rise = shape(t + step, *values) - shape(before, *values)
-        return _log_unless_noise(rise) - np.log(t + step - before)
+        return np.log(np.where(is_rounding(rise, 1e-11), 0, rise) / (t + step - before))
 
+    def by_complex_step(t: Array, *values: Array) -> Array:
+        """Differentiate with no subtraction, and so exactly, also where the curve is flat."""
+        step = np.where(t > 0, 1e-10 * t, 1e-100)
+        return np.log(np.imag(shape(t + 1j * step, *values)) / step)
+
+    log_rate = by_complex_step if _agree(by_complex_step, by_difference, trial) else by_difference
     return Model(name, parameters, function, log_curve, log_rate)
 
 
-def _log_unless_noise(x: Array) -> Array:
-    """Return log(x), or -inf where x is the rounding left by a formula such as 1 - exp(-bt).
+def is_rounding(x: Array, below: float) -> Array:
+    """Say where a small x has lost its digits in a formula such as 1 - exp(-bt).
 
-    An optimizer would otherwise find a better likelihood in the noise than the model has.
+    An optimizer would find a better likelihood in that noise than the model has.
     """
-    return np.where((x < 1e-11) & (x + 0.5 - 0.5 == x), -np.inf, np.log(x))
+    return (x < below) & (x + 0.5 - 0.5 == x)
 
 
-def _check(name: str, function: Curve, parameters: tuple[str, ...]) -> None:
-    times = np.array([0.5, 1.0, 2.0])
-    trial = [np.array([[0.3], [0.6]]) / (i + 1) for i in range(len(parameters) - 1)]
+def _agree(first: Curve, second: Curve, trial: list[Array]) -> bool:
+    """Say whether two derivatives agree; not every function takes complex numbers."""
+    try:
+        with np.errstate(all="ignore"), warnings.catch_warnings():
+            warnings.simplefilter("error")
+            return np.allclose(first(_TRIAL_TIMES, *trial), second(_TRIAL_TIMES, *trial), atol=1e-5)
+    except (TypeError, ValueError, Warning):
+        return False
+
+
+def _check(name: str, function: Curve, scale: str, trial: list[Array]) -> None:
     try:
         with np.errstate(all="ignore"):
-            once, twice = (np.asarray(function(times, scale, *trial)) for scale in (1.0, 2.0))
+            once, twice = (np.asarray(function(_TRIAL_TIMES, a, *trial)) for a in (1.0, 2.0))
             start = function(np.zeros(1), 1.0, *trial)
     except (TypeError, ValueError) as error:
         raise ValueError(f"The model {name} fails on arrays ({error}). {_FORM}") from error
     if once.shape != (2, 3) or not np.allclose(twice, 2 * once, equal_nan=True):
-        raise ValueError(f"The model {name} is not {parameters[0]} times a shape. {_FORM}")
+        raise ValueError(f"The model {name} is not {scale} times a shape. {_FORM}")
     if (np.abs(start) > 1e-9).any():
         raise ValueError(f"The model {name} is not 0 at time 0. Subtract its value there.")
