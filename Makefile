@@ -16,7 +16,7 @@ test: $(READY)
 	$(BIN)/pytest --nbval -n auto --maxprocesses 4 --dist loadfile book srgmlib tests
 
 lab: $(READY)
-	$(BIN)/jupyter lab book
+	$(BIN)/jupyter lab $(if $(filter 0,$(shell id -u)),--allow-root) book
 
 # Re-run the notebooks and store their outputs, after a change that alters them.
 notebooks: $(READY)

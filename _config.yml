@@ -27,6 +27,8 @@ sphinx:
     autodoc_member_order: bysource
     autodoc_typehints: none
     bibtex_reference_style: author_year
+    html_context:
+      default_mode: auto
     html_css_files: [book.css]
     html_static_path: [book/_static]
     html_theme_options:

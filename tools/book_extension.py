@@ -1,4 +1,4 @@
-"""A Sphinx extension: the scoreboard, the benchmark tables, and figures' alternative text."""
+"""A Sphinx extension: the scoreboard, the benchmark tables, and small mends to pages."""
 
 import html
 import re
@@ -76,12 +76,21 @@ class Benchmark(SphinxDirective):
         return _raw(table_html(cells, kind="srgm-text") + below)
 
 
-def _describe_figures(app: Sphinx, doctree: nodes.document) -> None:
+def _describe_figures(app: Sphinx, doctree: nodes.document, page: str) -> None:
     """Give each figure the caption that follows it as its alternative text."""
     for image in doctree.findall(nodes.image):
         caption = image.next_node(nodes.raw, descend=False, siblings=True)
         if caption and (text := re.search(r'srgm-caption">(.*?)<', caption.astext())):
             image["alt"] = html.unescape(text[1])
+
+
+def _drop_thebe(app: Sphinx, page: str, template: str, context: dict[str, Any], *_: Any) -> None:
+    """Remove Thebe, which is unused, and whose settings are declared twice: a console error."""
+    context["script_files"][:] = [
+        script
+        for script in context["script_files"]
+        if "thebe" not in f"{script.filename} {script.attributes}".lower()
+    ]
 
 
 def _publish_csv(app: Sphinx, error: Exception | None) -> None:
@@ -94,6 +103,7 @@ def setup(app: Sphinx) -> dict[str, Any]:
     """Register the directives and hooks."""
     app.add_directive("scoreboard", Scoreboard)
     app.add_directive("benchmark", Benchmark)
-    app.connect("doctree-read", _describe_figures)
+    app.connect("doctree-resolved", _describe_figures)
+    app.connect("html-page-context", _drop_thebe, priority=900)
     app.connect("build-finished", _publish_csv)
     return {"parallel_read_safe": True}
