@@ -18,6 +18,14 @@ def pytest_configure(config):
         config.add_cleanup(stack.close)
 
 
+def pytest_collection_modifyitems(items):
+    # The long files go first, so that the workers finish together, and a scrutiny follows the
+    # replication whose runs it reuses.
+    order = ["replication", "test_verdicts", "test_packaging", "test_browser", "comparison"]
+    order += ["scrutiny", "test_cli"]
+    items.sort(key=lambda i: order.index(i.path.stem) if i.path.stem in order else len(order))
+
+
 def pytest_collectstart(collector):
     # nbval compares each output's plain form, which holds all that must not vary. The rich
     # forms hold digits that depend on the processor, and whose tolerance the verdicts apply.
