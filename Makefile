@@ -4,7 +4,7 @@ BIN := .venv/bin
 READY := .venv/ready
 export PATH := $(CURDIR)/$(BIN):$(PATH)
 
-.PHONY: book test lab notebooks benchmarks pins clean
+.PHONY: book test quick lab notebooks benchmarks pins clean
 
 book: $(READY)
 	$(BIN)/python -m tools.build_book
@@ -13,7 +13,11 @@ test: $(READY)
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
+	$(BIN)/lint-imports --no-cache
 	$(BIN)/pytest --nbval -n auto --maxprocesses 4 --dist loadfile book srgmlib tests
+
+quick: $(READY)
+	$(BIN)/pytest -n auto --maxprocesses 4 -m "not slow and not browser" tests
 
 lab: $(READY)
 	$(BIN)/jupyter lab $(if $(filter 0,$(shell id -u)),--allow-root) book

@@ -5,18 +5,8 @@ parts:
     chapters:
       - file: book/primer
       - file: book/scoreboard
-  - caption: The five papers
-    chapters:
-      - file: book/gwo/replication
-        sections: [{ file: book/gwo/scrutiny }]
-      - file: book/fpa/replication
-        sections: [{ file: book/fpa/scrutiny }]
-      - file: book/mwoa/replication
-        sections: [{ file: book/mwoa/scrutiny }]
-      - file: book/obl-gwo/replication
-        sections: [{ file: book/obl-gwo/scrutiny }]
-      - file: book/multiphase/replication
-        sections: [{ file: book/multiphase/scrutiny }]
+  - caption: The papers
+    chapters: # each folder with a paper.toml comes first, by its `order`
       - file: book/synthesis/comparison
   - caption: Your own data
     chapters:

@@ -5,7 +5,7 @@ from contextlib import ExitStack
 
 import matplotlib
 
-from srgmlib._papers.runner import build_environment
+from srgmlib.book._runner import build_environment
 
 matplotlib.use("agg")
 
@@ -21,8 +21,8 @@ def pytest_configure(config):
 def pytest_collection_modifyitems(items):
     # The long files go first, so that the workers finish together, and a scrutiny follows the
     # replication whose runs it reuses.
-    order = ["replication", "test_verdicts", "test_packaging", "test_browser", "comparison"]
-    order += ["scrutiny", "test_cli"]
+    order = ["replication", "test_reproduce", "test_packaging", "test_browser", "comparison"]
+    order += ["scrutiny", "test_commands"]
     items.sort(key=lambda i: order.index(i.path.stem) if i.path.stem in order else len(order))
 
 

@@ -4,6 +4,9 @@ import time
 import tracemalloc
 from collections.abc import Callable
 
+from srgmlib.book import load_code
+
+musa_sets = load_code("synthesis/musa").musa_sets
 Rows = list[dict[str, str]]
 
 

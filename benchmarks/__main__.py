@@ -6,8 +6,8 @@ from pathlib import Path
 
 import pandas as pd
 
-from srgmlib._errors import one_of
-from srgmlib._records import provenance, write_record
+from srgmlib._base.errors import one_of
+from srgmlib._base.records import provenance, write_record
 
 NAMES = ("swarm", "fits", "optima", "scaling", "coverage", "forecast")
 RECORDS = Path(__file__).parents[1] / "book" / "reference" / "benchmarks"

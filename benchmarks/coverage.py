@@ -4,7 +4,7 @@ import numpy as np
 
 import srgmlib as srgm
 from benchmarks import Rows, row
-from srgmlib._parallel import parallel_map
+from srgmlib._base.parallel import parallel_map
 
 #: The model, its Weibull exponent, the faults, the share found by the end, and the periods.
 SCENARIOS = [

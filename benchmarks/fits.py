@@ -6,9 +6,8 @@ from collections import Counter
 import numpy as np
 
 import srgmlib as srgm
-from benchmarks import Rows, row
+from benchmarks import Rows, musa_sets, row
 from benchmarks.peer import PYSRAT_MODELS, pysrat_fit
-from srgmlib._papers.musa import musa_sets
 
 
 def measure() -> Rows:

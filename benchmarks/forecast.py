@@ -9,12 +9,10 @@ import pandas as pd
 from scipy import stats
 
 import srgmlib as srgm
-from benchmarks import Rows, seconds
+from benchmarks import Rows, musa_sets, seconds
 from benchmarks.peer import PYSRAT_MODELS, pysrat_fit
+from srgmlib._base.parallel import parallel_map
 from srgmlib._data.failures import FailureData
-from srgmlib._decisions.backtest import score
-from srgmlib._papers.musa import musa_sets
-from srgmlib._parallel import parallel_map
 
 #: Besides these, every second one of Musa's daily series, in order of name, was for development.
 DEVELOPMENT = (
@@ -57,9 +55,8 @@ def measure() -> Rows:
     }
     for label, names in CONFIRMATION.items():
         groups[f"confirmation: {label}"] = [srgm.load(name) for name in names.split()]
-    rows = [
-        _row("Musa's daily counts", "pysrat", parallel_map(score, [(_pysrat, d) for d in musa]))
-    ]
+    by_pysrat = parallel_map(partial(srgm.backtest, method=_pysrat), [(data,) for data in musa])
+    rows = [_row("Musa's daily counts", "pysrat", by_pysrat)]
     rows += [
         _row(label, method, [srgm.backtest(data, method=method) for data in series])
         for label, series in groups.items()

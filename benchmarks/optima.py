@@ -6,15 +6,14 @@ import numpy as np
 import pandas as pd
 
 import srgmlib as srgm
-from benchmarks import Rows, row
+from benchmarks import Rows, musa_sets, row
 from benchmarks.peer import PYSRAT_MODELS
 from benchmarks.reference import reference_log_likelihood
+from srgmlib._base.parallel import parallel_map
 from srgmlib._data.failures import FailureData
-from srgmlib._papers.musa import musa_sets
-from srgmlib._parallel import parallel_map
 
 #: The tests compare with the values that this benchmark stores here.
-STORED = Path(__file__).parents[1] / "tests" / "reference_optima.csv"
+STORED = Path(__file__).parents[1] / "tests" / "fitting" / "reference_optima.csv"
 SIMULATED = 48
 
 

@@ -11,8 +11,8 @@ import numpy as np
 from scipy import optimize, special, stats
 
 import srgmlib as srgm
+from srgmlib._base.types import Array
 from srgmlib._data.failures import FailureData
-from srgmlib._types import Array
 
 #: Maps (left ends, right ends, x, y) to the log mass between them; or, with None, the log density.
 Family = Callable[[Array | None, Array, float, float], Array]

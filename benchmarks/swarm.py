@@ -9,7 +9,7 @@ from niapy.task import Task
 
 import srgmlib as srgm
 from benchmarks import Rows, megabytes, row, seconds
-from srgmlib._types import Array
+from srgmlib._base.types import Array
 
 DATA = srgm.load("tohma-111").until(78)
 TIMES, OBSERVED = DATA.curve()

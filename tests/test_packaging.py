@@ -1,7 +1,6 @@
 """The wheel works outside the checkout, whether built from the tree or from a git URL."""
 
 import os
-import re
 import shutil
 import subprocess
 import sys
@@ -9,7 +8,7 @@ from pathlib import Path
 
 import pytest
 
-import srgmlib as srgm
+pytestmark = pytest.mark.slow
 
 ROOT = Path(__file__).parents[1]
 
@@ -34,7 +33,7 @@ def test_an_installed_copy_loads_fits_reports_and_reproduces(route, tmp_path):
     run(sys.executable, "-m", "pip", "install", *offline, "--target", site, source)
     home.mkdir()
     elsewhere = {"cwd": home, "env": os.environ | {"PYTHONPATH": str(site)}}
-    script = "import srgmlib as s, srgmlib._paths as p; print(p.BOOK, s.load('ohba').failures)"
+    script = "import srgmlib as s, srgmlib._base.paths as p; print(p.BOOK, s.load('ohba').failures)"
     assert run(sys.executable, "-c", script, **elsewhere).split() == [
         str(site / "srgmlib" / "_bundled" / "book"),
         "328",
@@ -43,11 +42,16 @@ def test_an_installed_copy_loads_fits_reports_and_reproduces(route, tmp_path):
     assert "Best: weibull" in run(*command, "fit", "sys1", "--model", "weibull", **elsewhere)
     run(*command, "report", "ohba", **elsewhere)
     assert "Forecast." in (home / "report.html").read_text(encoding="utf-8")
-    run(*command, "reproduce", "obl-gwo", "-p", "runs", 2, "-p", "iterations", 5, **elsewhere)
-    assert "obl-gwo,Table 2" in (home / "_build" / "runs" / "scoreboard.csv").read_text()
-
-
-def test_every_public_name_loads_and_is_in_the_reference():
-    reference = (ROOT / "book" / "reference" / "api.md").read_text(encoding="utf-8")
-    for name in srgm.__all__:
-        assert getattr(srgm, name) is not None and re.search(rf"srgmlib\.{name}\b", reference), name
+    small = ["-p", "runs", 3, "-p", "iterations", 5]
+    if route == "git":
+        run(*command, "reproduce", "obl-gwo", *small, **elsewhere)
+        assert "obl-gwo,Table 2" in (home / "_build" / "runs" / "scoreboard.csv").read_text()
+        return
+    run(*command, "reproduce", *small, "-p", "generations", 1, "-p", "budget", 400, **elsewhere)
+    ran = {path.relative_to(home / "_build/runs") for path in home.rglob("*.ipynb")}
+    assert ran == {path.relative_to(ROOT / "book") for path in ROOT.glob("book/*/*.ipynb")}
+    # What a page's download button gives: the notebook alone, away from its folder.
+    for chapter in ("mwoa", "obl-gwo"):
+        download = shutil.copy(ROOT / "book" / chapter / "replication.ipynb", home)
+        run(sys.executable, "-m", "papermill", download, "done.ipynb", *small, **elsewhere)
+        assert f'"chapter": "{chapter}"' in (home / "done.ipynb").read_text(encoding="utf-8")

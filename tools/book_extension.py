@@ -1,4 +1,4 @@
-"""A Sphinx extension: the scoreboard, the benchmark tables, and small mends to pages."""
+"""A Sphinx extension: the papers' pages, the scoreboard, benchmark tables, and small mends."""
 
 import html
 import re
@@ -6,18 +6,52 @@ from pathlib import Path
 from typing import Any
 
 import pandas as pd
+import yaml
 from docutils import nodes
 from sphinx.application import Sphinx
+from sphinx.config import Config
 from sphinx.util.docutils import SphinxDirective
 
-from srgmlib._display import table_html
-from srgmlib._papers.scoreboard import MARKS, PAPERS, Row, anchor, rows_in, write_csv
-from srgmlib._records import describe, read_record
+from srgmlib._base.display import table_html
+from srgmlib._base.records import describe, read_record
+from srgmlib.book._folders import Folder, discover
+from srgmlib.book._scoreboard import MARKS, Row, anchor, rows_in, write_csv
+
+#: The part of _toc.yml at whose head the papers go.
+PAPERS_PART = "The papers"
+
+
+def _papers(root: Path) -> list[Folder]:
+    return [folder for folder in discover(root / "book").values() if folder.is_paper]
+
+
+def contents(root: Path) -> dict[str, Any]:
+    """Return _toc.yml, with a chapter for each paper's folder."""
+    toc = yaml.safe_load((root / "_toc.yml").read_text(encoding="utf-8"))
+    chapters = []
+    for paper in _papers(root):
+        others = sorted(p.stem for p in paper.path.glob("*.ipynb") if p.stem != "replication")
+        chapter: dict[str, Any] = {"file": f"book/{paper.name}/replication"}
+        if others:
+            chapter["sections"] = [{"file": f"book/{paper.name}/{stem}"} for stem in others]
+        chapters.append(chapter)
+    part = next(part for part in toc["parts"] if part["caption"] == PAPERS_PART)
+    part["chapters"] = chapters + part["chapters"]
+    return toc
+
+
+def _add_papers(app: Sphinx, config: Config) -> None:
+    root, toc = Path(app.srcdir), Path(app.doctreedir) / "_toc.yml"
+    toc.parent.mkdir(parents=True, exist_ok=True)
+    toc.write_text(yaml.safe_dump(contents(root)), encoding="utf-8")
+    config["external_toc_path"] = toc.as_posix()
+    own = sorted(path.relative_to(root).as_posix() for path in root.glob("book/*/references.bib"))
+    config["bibtex_bibfiles"] = [*config["bibtex_bibfiles"], *own]
 
 
 def _rows(app: Sphinx) -> dict[str, list[Row]]:
-    book = Path(app.srcdir) / "book"
-    return {paper: rows_in(book / paper / "replication.ipynb") for paper in PAPERS}
+    papers = _papers(Path(app.srcdir))
+    return {paper.heading: rows_in(paper.path / "replication.ipynb") for paper in papers}
 
 
 def _raw(markup: str) -> list[nodes.Node]:
@@ -25,18 +59,23 @@ def _raw(markup: str) -> list[nodes.Node]:
 
 
 class Scoreboard(SphinxDirective):
-    """With no argument, the counts by paper and verdict; with a paper's name, its rows."""
+    """The counts by paper and verdict; with the argument ``rows``, a section of rows a paper."""
 
     optional_arguments = 1
 
     def run(self) -> list[nodes.Node]:
-        """Return the table."""
+        """Return the table, or the sections."""
         by_paper = _rows(self.env.app)
         if self.arguments:
-            return _raw(_listing(by_paper[self.arguments[0]]))
-        rows = pd.DataFrame([row for rows in by_paper.values() for row in rows])
-        counts = pd.crosstab(rows["chapter"], rows["verdict"], margins=True, margins_name="all")
-        counts = counts.reindex(index=[*PAPERS, "all"], columns=[*MARKS, "all"], fill_value=0)
+            return [
+                nodes.section(
+                    "", nodes.title(text=name), *_raw(_listing(rows)), ids=[nodes.make_id(name)]
+                )
+                for name, rows in by_paper.items()
+            ]
+        rows = pd.DataFrame([row | {"paper": name} for name in by_paper for row in by_paper[name]])
+        counts = pd.crosstab(rows["paper"], rows["verdict"], margins=True, margins_name="all")
+        counts = counts.reindex(index=[*by_paper, "all"], columns=[*MARKS, "all"], fill_value=0)
         recorded = (rows["source"] == "recorded").sum()
         caption = f"Printed numbers and claims by verdict. {recorded} rest on recorded runs."
         return _raw(table_html(counts.rename_axis(index="paper").astype(str), caption))
@@ -52,7 +91,8 @@ def _listing(rows: list[Row]) -> str:
                     "item": f'<a href="{row["chapter"]}/replication.html#{anchor(row)}">'
                     f"{html.escape(row['item'])}</a>",
                     "paper": html.escape(row["published"]),
-                    "ours": html.escape(row["ours"]) + " (recorded)" * (row["source"] != "rerun"),
+                    "ours": html.escape(row["ours"]),
+                    "source": row["source"],
                 }
                 for row in chosen
             ).set_axis([row["table"] for row in chosen])
@@ -103,6 +143,7 @@ def setup(app: Sphinx) -> dict[str, Any]:
     """Register the directives and hooks."""
     app.add_directive("scoreboard", Scoreboard)
     app.add_directive("benchmark", Benchmark)
+    app.connect("config-inited", _add_papers, priority=100)
     app.connect("doctree-resolved", _describe_figures)
     app.connect("html-page-context", _drop_thebe, priority=900)
     app.connect("build-finished", _publish_csv)

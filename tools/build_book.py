@@ -5,7 +5,7 @@ import subprocess
 import sys
 from pathlib import Path
 
-from srgmlib._papers.runner import reproduce
+from srgmlib.book._runner import reproduce
 
 ROOT = Path(__file__).parents[1]
 

@@ -5,8 +5,8 @@ import sys
 import tempfile
 from pathlib import Path
 
-from srgmlib._notebooks import execute
-from srgmlib._papers.runner import reproduce
+from srgmlib._base.notebooks import execute
+from srgmlib.book._runner import reproduce
 from tools.build_book import ROOT
 
 

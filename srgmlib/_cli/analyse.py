@@ -9,8 +9,8 @@ from typing import TYPE_CHECKING, Annotated, Any
 from typer import Option
 
 import srgmlib as srgm
+from srgmlib._base.summary import number, plural
 from srgmlib._cli.source import Source, reads_a_file
-from srgmlib._tables import number, plural
 
 if TYPE_CHECKING:
     from srgmlib._data.failures import FailureData
@@ -36,8 +36,8 @@ def fit(
 
     Example: srgm fit bugs.csv --model goel-okumoto --model weibull
     """
-    from srgmlib._catalogue import file_or_series
     from srgmlib._decisions.compare import ranked
+    from srgmlib._reading.catalogue import file_or_series
 
     data = file_or_series(source, reading)
     table, fits = ranked(data, model, method)
@@ -61,7 +61,8 @@ def fit(
     shown = table.drop(columns=["rank", "reason", "total"]).dropna(axis=1, how="all")
     print(shown.to_string(index=False, na_rep="", float_format=_cell))
     for each in fits:
-        print(f"  {each.model}: {each.reason}\n" * bool(each.reason), end="")
+        if each.reason:
+            print(f"  {each.model}: {each.reason}")
     print(f"\nBest: {best}")
     if interval is not None:
         lower, upper = (number(round(x, 1)) for x in interval.loc["remaining", ["lower", "upper"]])
@@ -89,7 +90,7 @@ def forecast(
 
     Example: srgm forecast bugs.csv --horizon 4
     """
-    from srgmlib._catalogue import file_or_series
+    from srgmlib._reading.catalogue import file_or_series
 
     data = file_or_series(source, reading)
     result = srgm.forecast(data, horizon, level, seed=seed)

@@ -30,7 +30,7 @@ class WithPairs(TyperCommand):
 def reproduce(
     chapters: Annotated[
         list[str] | None,
-        Argument(help="gwo, fpa, mwoa, obl-gwo, multiphase, synthesis or guide.  [default: all]"),
+        Argument(help="Chapters of the book, such as gwo, or folders of your own.  [default: all]"),
     ] = None,
     parameters: Annotated[
         list[str] | None,
@@ -43,7 +43,7 @@ def reproduce(
 
     Exits with 1 if a verdict is not the expected one. Needs the `book` extra.
     """
-    from srgmlib._papers.runner import reproduce as run
+    from srgmlib.book._runner import reproduce as run
 
     pairs = [pair.partition("=")[::2] for pair in parameters or []]
     if problems := run(chapters or [], dict(pairs), out, workers):
@@ -53,15 +53,17 @@ def reproduce(
 
 def record(
     out: Annotated[Path, Option(help="The record to write.")],
+    chapter: Annotated[str, Argument(help="The chapter to run.")] = "mwoa",
     seed: int = 0,
 ) -> None:
-    """Record the whale chapter's results on the two series in SFRAT's workbook.
+    """Record a chapter's results on the series in SFRAT's workbook.
 
-    The book falls back on such a record, book/mwoa/record.json, where the workbook is absent.
+    Where the workbook is absent, the chapter falls back on the record.json in its folder. Needs
+    the `book` extra.
     """
-    from srgmlib._papers.mwoa import write_workbook_record
+    from srgmlib.book._runner import record as run
 
-    write_workbook_record(out, seed)
+    run(chapter, out, seed)
     print(f"Recorded in {out}")
 
 

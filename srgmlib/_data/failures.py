@@ -6,8 +6,9 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from srgmlib._errors import DataError
-from srgmlib._types import Array
+from srgmlib._base.drawing import time_axes
+from srgmlib._base.errors import DataError
+from srgmlib._base.types import Array
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -37,7 +38,7 @@ def _refuse(wrong: Array, name: str, values: Array, problem: str) -> None:
         raise DataError(f"Entry {first + 1} of {name}, {values[first]:g}, {problem}.")
 
 
-@dataclass(frozen=True, eq=False, init=False, repr=False)
+@dataclass(frozen=True, eq=False, repr=False)
 class _Failures:
     """What both kinds of data offer."""
 
@@ -46,10 +47,6 @@ class _Failures:
     name: str
     unit: str
     notes: tuple[str, ...]
-
-    def _set(self, **fields: Any) -> None:
-        for field, value in fields.items():
-            object.__setattr__(self, field, value)
 
     def _labels(self) -> dict[str, Any]:
         return {"name": self.name, "unit": self.unit, "notes": self.notes}
@@ -84,9 +81,14 @@ class _Failures:
 
     def plot(self, ax: "Axes | None" = None) -> "Axes":
         """Draw the cumulative failures against time, on `ax` or on a new figure."""
-        from srgmlib._plots import plot_data
-
-        return plot_data(self, ax)
+        ax = time_axes(ax, self.unit, "Cumulative failures")
+        times, total = self.curve()
+        look: dict[str, Any] = {"color": "#444444", "label": "observed"}
+        if isinstance(self, FailureCounts) and len(times) <= 150:
+            ax.plot(times, total, marker="o", linestyle="none", markersize=2.5, **look)
+        else:
+            ax.step([0, *times], [0, *total], where="post", linestyle="-", linewidth=1.1, **look)
+        return ax
 
 
 @dataclass(frozen=True, eq=False, init=False, repr=False)
@@ -136,8 +138,8 @@ class FailureTimes(_Failures):
             )
         if stop == 0:
             raise DataError("No time has passed. Give times measured from the start of testing.")
-        self._set(times=times, end=float(stop), failures=len(times))
-        self._set(name=name, unit=unit, notes=tuple(notes))
+        super().__init__(len(times), float(stop), name, unit, tuple(notes))
+        object.__setattr__(self, "times", times)
 
     def curve(self) -> tuple[Array, Array]:
         """Return each failure's time and number, and one more point if a quiet tail follows."""
@@ -200,8 +202,9 @@ class FailureCounts(_Failures):
         _refuse(stalled, "ends", ends, "does not come after the period's start. Ends must rise")
         values = values.astype(np.int64)
         values.flags.writeable = False
-        self._set(counts=values, ends=ends, end=float(ends[-1]), failures=int(values.sum()))
-        self._set(name=name, unit=unit, notes=tuple(notes))
+        super().__init__(int(values.sum()), float(ends[-1]), name, unit, tuple(notes))
+        object.__setattr__(self, "counts", values)
+        object.__setattr__(self, "ends", ends)
 
     def curve(self) -> tuple[Array, Array]:
         """Return each period's end, and the failures seen by then."""
@@ -216,6 +219,14 @@ class FailureCounts(_Failures):
 
 
 FailureData = FailureTimes | FailureCounts
+
+
+def relabelled(data: FailureData, **labels: Any) -> FailureData:
+    """Return the same failures with another `name`, `unit` or `notes`."""
+    labels = data._labels() | labels
+    if isinstance(data, FailureTimes):
+        return FailureTimes(data.times, data.end, **labels)
+    return FailureCounts(data.counts, data.ends, **labels)
 
 
 def require_data(data: object) -> FailureData:

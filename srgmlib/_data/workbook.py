@@ -6,7 +6,7 @@ from pathlib import Path
 
 import platformdirs
 
-from srgmlib._errors import DataError
+from srgmlib._base.errors import DataError
 
 FILE = "example_failure_data_sets.xlsx"
 URL = (

@@ -6,10 +6,10 @@ import numpy as np
 import pandas as pd
 from scipy import stats
 
+from srgmlib._base.errors import DataError, one_of, positive, share
 from srgmlib._data.failures import FailureCounts, FailureData
 from srgmlib._decisions.forecast import forecast
-from srgmlib._errors import DataError, one_of, positive, share
-from srgmlib._objectives import require_enough
+from srgmlib._fitting.objectives import require_enough
 
 #: Maps (data, horizon, level) to (expected, lower, upper).
 Forecaster = Callable[[FailureData, float, float], tuple[float, float, float]]
@@ -22,7 +22,7 @@ def backtest(
     level: float = 0.9,
     *,
     origins: Sequence[float] = ORIGINS,
-    method: str = "forecast",
+    method: str | Forecaster = "forecast",
     seed: int = 0,
 ) -> pd.DataFrame:
     """Forecast from earlier points in the history, and score each against what followed.
@@ -37,9 +37,10 @@ def backtest(
     origins : sequence of float, optional
         The shares of the history (of the periods, for counts) that each forecast may see.
         Those that leave too little to forecast from are skipped.
-    method : {"forecast", "repeat"}, optional
+    method : {"forecast", "repeat"} or callable, optional
         ``"repeat"`` is a yardstick: the last window again, plus a half, as the mean of a
-        negative binomial of size 3.
+        negative binomial of size 3. A forecaster of your own takes ``(data, horizon, level)``
+        and returns ``(expected, lower, upper)``.
     seed : int, optional
 
     Returns
@@ -55,18 +56,8 @@ def backtest(
         result = forecast(past, ahead, level, seed=seed)
         return result.expected, result.lower, result.upper
 
-    forecaster = ours if one_of("method", method, ("forecast", "repeat")) == "forecast" else _repeat
-    return score(forecaster, data, horizon, level, origins)
-
-
-def score(
-    forecaster: Forecaster,
-    data: FailureData,
-    horizon: float | None = None,
-    level: float = 0.9,
-    origins: Sequence[float] = ORIGINS,
-) -> pd.DataFrame:
-    """Return the table of `backtest` for any forecaster."""
+    named: dict[str, Forecaster] = {"forecast": ours, "repeat": _repeat}
+    forecaster = method if callable(method) else named[one_of("method", method, named)]
     require_enough(data)
     penalty, rows = 2 / (1 - share("level", level)), []
     for start, stop in dict.fromkeys(_windows(data, horizon, origins)):

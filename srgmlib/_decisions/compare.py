@@ -5,14 +5,14 @@ from collections.abc import Iterable
 import numpy as np
 import pandas as pd
 
+from srgmlib._base.errors import DataError, one_of, share
 from srgmlib._data.failures import FailureData
 from srgmlib._decisions.trend import trend
-from srgmlib._errors import DataError, one_of, share
 from srgmlib._fitting.fit import failed, fit
+from srgmlib._fitting.objectives import METHODS
 from srgmlib._fitting.result import Fit
 from srgmlib._models import MODELS, ModelLike, resolve_model
 from srgmlib._models.base import Model
-from srgmlib._objectives import METHODS
 
 
 def compare(

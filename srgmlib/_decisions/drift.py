@@ -13,8 +13,8 @@ import itertools
 import numpy as np
 from scipy import special
 
+from srgmlib._base.types import Array
 from srgmlib._data.failures import FailureCounts, FailureData
-from srgmlib._types import Array
 
 _BINS, _PATHS, _QUANTILES = 40, 8000, 400
 

@@ -7,12 +7,13 @@ from typing import TYPE_CHECKING
 import numpy as np
 from scipy import special
 
+from srgmlib._base.drawing import COLOURS, with_legend
+from srgmlib._base.errors import positive, share, whole
+from srgmlib._base.summary import Summarised, plural
+from srgmlib._base.types import Array
 from srgmlib._data.failures import FailureData
 from srgmlib._decisions.drift import future_means
-from srgmlib._errors import positive, share, whole
-from srgmlib._objectives import require_enough
-from srgmlib._tables import Summarised, plural
-from srgmlib._types import Array
+from srgmlib._fitting.objectives import require_enough
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -46,9 +47,16 @@ class Forecast(Summarised):
 
     def plot(self, ax: "Axes | None" = None) -> "Axes":
         """Draw the data and a fan of the futures, on `ax` or on a new figure."""
-        from srgmlib._plots import plot_forecast
-
-        return plot_forecast(self, ax)
+        ax, seen, steps = self.data.plot(ax), self.data.failures, self._means.T
+        times = self.data.end + np.linspace(0, self.horizon, len(steps) + 1)
+        for level, alpha in ((self.level, 0.2), (min(0.5, self.level / 1.5), 0.35)):
+            lower = seen + np.array([0, *(count_quantile(m, (1 - level) / 2) for m in steps)])
+            upper = seen + np.array([0, *(count_quantile(m, (1 + level) / 2) for m in steps)])
+            label = f"{100 * level:.3g}% interval"
+            ax.fill_between(times, lower, upper, color=COLOURS[0], alpha=alpha, lw=0, label=label)
+        central = seen + np.append(0, np.median(steps, axis=1))
+        ax.plot(times, central, color=COLOURS[0], linestyle="-", label="forecast")
+        return with_legend(ax)
 
     def _summary(self) -> tuple[str, dict[str, object]]:
         return f"Further failures in the next {self.horizon:.10g} {plural(self.data.unit)}", {

@@ -4,14 +4,14 @@ import numpy as np
 import pandas as pd
 from scipy import optimize, special
 
-from srgmlib._errors import share
+from srgmlib._base.errors import share
+from srgmlib._base.types import Array, Objective
 from srgmlib._fitting.criteria import Shape, coarsened
 from srgmlib._fitting.fit import time_unit
+from srgmlib._fitting.objectives import Likelihood
 from srgmlib._fitting.result import Fit
 from srgmlib._fitting.space import shape_space
 from srgmlib._models.base import log1mexp
-from srgmlib._objectives import Likelihood
-from srgmlib._types import Array, Objective
 
 #: An upper end beyond this many times the failures seen is reported as infinite.
 _HORIZON = 1e4

@@ -7,10 +7,11 @@ from typing import TYPE_CHECKING
 import numpy as np
 from scipy import optimize
 
-from srgmlib._errors import positive, share
+from srgmlib._base.drawing import time_axes, with_legend
+from srgmlib._base.errors import positive, share
+from srgmlib._base.summary import Summarised
+from srgmlib._base.types import Array
 from srgmlib._fitting.result import Fit
-from srgmlib._tables import Summarised
-from srgmlib._types import Array
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -117,9 +118,14 @@ class Release(Summarised):
 
     def plot(self, ax: "Axes | None" = None) -> "Axes":
         """Draw the expected cost against the time of release, on `ax` or on a new figure."""
-        from srgmlib._plots import plot_release
-
-        return plot_release(self, ax)
+        data, chosen = self.fit.data, np.isfinite(self.time)
+        ax = time_axes(ax, data.unit, "Expected cost")
+        times = np.linspace(0, 2 * max(data.end, self.time if chosen else 0), 400)
+        ax.plot(times, self._cost(times), label="cost of releasing then")
+        if chosen:
+            ax.plot(self.time, self.cost, marker="o", linestyle="none", label="release")
+        ax.axvline(data.end, color="#888888", linestyle=":", label="end of the data")
+        return with_legend(ax)
 
     def _summary(self) -> tuple[str, dict[str, object]]:
         return f"Release under {self.fit.model}", {

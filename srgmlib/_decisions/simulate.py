@@ -3,8 +3,8 @@
 import numpy as np
 from scipy.optimize import elementwise
 
+from srgmlib._base.errors import positive, whole
 from srgmlib._data.failures import FailureCounts, FailureData, FailureTimes
-from srgmlib._errors import positive, whole
 from srgmlib._fitting.result import Fit
 
 _MOST = 10_000_000

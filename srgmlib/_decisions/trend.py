@@ -7,11 +7,12 @@ from typing import TYPE_CHECKING
 import numpy as np
 from scipy import special
 
+from srgmlib._base.drawing import COLOURS, time_axes, with_legend
+from srgmlib._base.errors import NoGrowthWarning, share
+from srgmlib._base.summary import Summarised
+from srgmlib._base.types import Array
 from srgmlib._data.failures import FailureCounts, FailureData
-from srgmlib._errors import NoGrowthWarning, share
-from srgmlib._objectives import require_enough
-from srgmlib._tables import Summarised
-from srgmlib._types import Array
+from srgmlib._fitting.objectives import require_enough
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -62,9 +63,11 @@ class Trend(Summarised):
 
     def plot(self, ax: "Axes | None" = None) -> "Axes":
         """Draw the factor against time, on `ax` or on a new figure."""
-        from srgmlib._plots import plot_trend
-
-        return plot_trend(self, ax)
+        ax = time_axes(ax, self.data.unit, "Laplace factor")
+        ax.plot(self.times, self.factors, label="Laplace factor")
+        threshold = special.ndtri(1 - self.level)
+        ax.axhline(threshold, color=COLOURS[1], linestyle="--", label="growth below this line")
+        return with_legend(ax)
 
     def _summary(self) -> tuple[str, dict[str, object]]:
         rows = {"factor": self.statistic, "p-value": self.p_value, "finding": self.message}

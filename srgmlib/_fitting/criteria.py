@@ -4,11 +4,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from srgmlib._base.types import Array
 from srgmlib._data.failures import FailureCounts, FailureData
 from srgmlib._fitting.curve import FittedCurve
+from srgmlib._fitting.objectives import Likelihood
 from srgmlib._models.base import Model
-from srgmlib._objectives import Likelihood
-from srgmlib._types import Array
 
 Shape = tuple[Array, ...]
 

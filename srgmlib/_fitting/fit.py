@@ -2,17 +2,17 @@
 
 import numpy as np
 
+from srgmlib._base.errors import one_of
+from srgmlib._base.types import Array, Bounds
 from srgmlib._data.failures import FailureCounts, FailureData, FailureTimes
-from srgmlib._errors import one_of
 from srgmlib._fitting.criteria import Criterion, ProfileLikelihood, Squares, coarsened
 from srgmlib._fitting.curve import FittedCurve
+from srgmlib._fitting.objectives import METHODS, Likelihood, box, require_enough
 from srgmlib._fitting.result import Fit, Params
 from srgmlib._fitting.space import Space, shape_space
 from srgmlib._models import ModelLike, axes, resolve_model
 from srgmlib._models.base import Model
 from srgmlib._models.custom import FOREVER
-from srgmlib._objectives import METHODS, Likelihood, box, require_enough
-from srgmlib._types import Array, Bounds
 
 
 def fit(

@@ -9,7 +9,7 @@ from functools import cache
 
 import numpy as np
 
-from srgmlib._types import Array, Objective
+from srgmlib._base.types import Array, Objective
 
 _STEP = 1e-4
 _STRIDES = np.array([1.0, 2.5, 0.35, 0.05])

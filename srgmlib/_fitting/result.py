@@ -7,10 +7,11 @@ from typing import TYPE_CHECKING, Any, NoReturn
 import numpy as np
 from numpy.typing import ArrayLike
 
+from srgmlib._base.errors import positive
+from srgmlib._base.summary import Summarised
 from srgmlib._data.failures import FailureCounts, FailureData
-from srgmlib._errors import positive
 from srgmlib._fitting.curve import FittedCurve
-from srgmlib._tables import Summarised
+from srgmlib._fitting.plots import plot_fits
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -119,8 +120,6 @@ class Fit(Summarised):
 
     def plot(self, ax: "Axes | None" = None, until: float | None = None) -> "Axes":
         """Draw the data and the fitted mean, on `ax` or a new figure, as far as `until`."""
-        from srgmlib._plots import plot_fits
-
         return plot_fits(self.data, {self.model: self.mean}, ax, until)
 
     def _summary(self) -> tuple[str, dict[str, object]]:

@@ -6,11 +6,11 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import optimize
 
+from srgmlib._base.types import Array, Objective
 from srgmlib._fitting.newton import polish
+from srgmlib._fitting.objectives import columns, in_chunks
 from srgmlib._models.base import Axis, Model
 from srgmlib._models.custom import is_rounding
-from srgmlib._objectives import columns, in_chunks
-from srgmlib._types import Array, Objective
 
 #: Maps one column a shape parameter to one loss a row.
 ShapeLoss = Callable[[tuple[Array, ...]], Array]

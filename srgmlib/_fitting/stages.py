@@ -7,17 +7,18 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from numpy.typing import ArrayLike
 
+from srgmlib._base.errors import DataError, whole
+from srgmlib._base.summary import Summarised, number
+from srgmlib._base.types import Array, Bounds
 from srgmlib._data.failures import FailureData
-from srgmlib._errors import DataError, whole
 from srgmlib._fitting.criteria import Squares
 from srgmlib._fitting.curve import FittedCurve
 from srgmlib._fitting.fit import time_unit
+from srgmlib._fitting.objectives import box, columns, require_enough
+from srgmlib._fitting.plots import plot_fits
 from srgmlib._fitting.result import Params
 from srgmlib._fitting.space import Space, shape_space
 from srgmlib._models import ModelLike, resolve_model
-from srgmlib._objectives import box, columns, require_enough
-from srgmlib._tables import Summarised, number
-from srgmlib._types import Array, Bounds
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -61,15 +62,14 @@ class StagedFit(Summarised):
 
     def plot(self, ax: "Axes | None" = None, until: float | None = None) -> "Axes":
         """Draw the data and the fitted mean, on `ax` or a new figure, as far as `until`."""
-        from srgmlib._plots import plot_fits
-
         return plot_fits(self.data, {self._summary()[0]: self.mean}, ax, until)
 
     def _summary(self) -> tuple[str, dict[str, object]]:
         rows: dict[str, object] = {"RMSE": self.rmse}
         for end, params in zip([*self.cuts, self.data.end], self.params, strict=True):
             rows[f"until {end:.10g}"] = ", ".join(f"{k} = {number(v)}" for k, v in params.items())
-        return f"{self.model} in {len(self._curves)} stage{'s' * bool(self.cuts)}", rows
+        stages = f"{len(self._curves)} stages" if self.cuts else "1 stage"
+        return f"{self.model} in {stages}", rows
 
 
 def fit_stages(

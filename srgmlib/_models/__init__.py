@@ -1,6 +1,8 @@
 """Mean value functions. Models know nothing of optimizers."""
 
-from srgmlib._errors import one_of
+import copyreg
+
+from srgmlib._base.errors import one_of
 from srgmlib._models.base import Curve, Model
 from srgmlib._models.classic import CLASSIC
 from srgmlib._models.custom import custom_model
@@ -20,3 +22,11 @@ def resolve_model(model: ModelLike) -> Model:
     if callable(model):
         return custom_model(model)
     return BUILT_IN[one_of("model", model, MODELS)]
+
+
+def _by_name(model: Model) -> tuple[object, ...]:
+    """Pickle a model as its name or its user's function; its lambdas would not pickle."""
+    return resolve_model, (model.name if model.axes else model.mean,)
+
+
+copyreg.pickle(Model, _by_name)  # type: ignore[arg-type]

@@ -2,8 +2,8 @@
 
 import numpy as np
 
+from srgmlib._base.types import Array
 from srgmlib._models.base import Axis
-from srgmlib._types import Array
 
 #: Stands for zero. The likelihood here is the limit's, to about NEAR times the failures.
 NEAR = 1e-11

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from srgmlib._types import Array
+from srgmlib._base.types import Array
 
 Curve = Callable[..., Array]
 
@@ -60,11 +60,6 @@ class Model:
     from_decay: Curve | None = None
     may_be_zero: tuple[str, ...] = ()
     signed: tuple[str, ...] = ()
-
-    def __reduce__(self) -> tuple[object, ...]:
-        from srgmlib._models import resolve_model  # lambdas do not pickle, but a name does
-
-        return resolve_model, (self.name if self.axes else self.mean,)
 
 
 def log1mexp(x: Array) -> Array:

@@ -5,9 +5,9 @@ from typing import Any
 import numpy as np
 from scipy import special
 
+from srgmlib._base.types import Array
 from srgmlib._models import axes
 from srgmlib._models.base import Curve, Model, log1mexp
-from srgmlib._types import Array
 
 
 def log_gamma_cdf(shape: Array | float, x: Array) -> Array:

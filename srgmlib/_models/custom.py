@@ -5,8 +5,8 @@ import warnings
 
 import numpy as np
 
+from srgmlib._base.types import Array
 from srgmlib._models.base import Curve, Model
-from srgmlib._types import Array
 
 _FORM = "Write it as f(t, a, b, ...) with NumPy functions, returning a times a shape."
 FOREVER = 1e40

@@ -3,10 +3,10 @@
 import numpy as np
 from scipy import special
 
+from srgmlib._base.types import Array
 from srgmlib._models import axes
 from srgmlib._models.base import Axis, Curve, Model, log1mexp
 from srgmlib._models.classic import log_gamma_cdf
-from srgmlib._types import Array
 
 _LOCATED = ("a", "mu", "sigma")
 _ROOT_2 = np.sqrt(2)

@@ -6,7 +6,9 @@ from typing import Any
 
 import numpy as np
 
-from srgmlib._errors import one_of, whole
+from srgmlib._base.errors import one_of, whole
+from srgmlib._base.parallel import parallel_map
+from srgmlib._base.types import Array, Objective
 from srgmlib._optimizers import (
     abc,
     bat,
@@ -25,9 +27,7 @@ from srgmlib._optimizers import (
     wolf,
 )
 from srgmlib._optimizers.runs import Runs
-from srgmlib._optimizers.task import Optimizer, Task
-from srgmlib._parallel import parallel_map
-from srgmlib._types import Array, Objective
+from srgmlib._optimizers.task import Optimizer, Task, corners
 
 ALGORITHMS: dict[str, Optimizer] = {
     "gwo": gwo.gwo,
@@ -83,12 +83,26 @@ def minimize(
     workers: int | None = None,
     scheduler: str | None = None,
 ) -> Runs:
-    """Run an optimizer several times on a vectorised function of the parameters in `bounds`."""
+    """Run an optimizer on any function in a box, as `search` does on a model.
+
+    Parameters
+    ----------
+    objective : callable
+        Maps points of shape (..., parameters) to values of shape (...); lower is better.
+    bounds : mapping
+        A finite ``(lower, upper)`` for each parameter, in order.
+    optimizer, runs, population, iterations, seed, options, workers, scheduler
+        As in `search`.
+
+    Returns
+    -------
+    Runs
+    """
     options = dict(options or {})
     check_options(optimizer, options)
     runs, iterations = whole("runs", runs), whole("iterations", iterations)
     population = whole("population", population, 3)
-    lower, upper = np.array(list(bounds.values()), dtype=float).T
+    lower, upper = corners(bounds)
 
     def advance(count: int, stream: np.random.SeedSequence) -> tuple[Array, ...]:
         task = Task(objective, lower, upper, count, iterations, np.random.default_rng(stream))

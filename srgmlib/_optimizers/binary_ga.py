@@ -5,8 +5,8 @@ Both follow Table 3 of Alneamy and Dabdoob 2017.
 
 import numpy as np
 
+from srgmlib._base.types import Array
 from srgmlib._optimizers.task import Task
-from srgmlib._types import Array
 
 
 def cga(task: Task, first: Array, generations: int) -> None:

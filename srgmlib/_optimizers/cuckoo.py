@@ -1,8 +1,8 @@
 """Cuckoo search (Yang and Deb 2009)."""
 
+from srgmlib._base.types import Array
 from srgmlib._optimizers.fpa import levy
 from srgmlib._optimizers.task import Task, keep_better
-from srgmlib._types import Array
 
 
 def cuckoo(task: Task, nests: Array, iterations: int, *, abandonment: float = 0.25) -> None:

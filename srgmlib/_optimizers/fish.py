@@ -2,8 +2,8 @@
 
 import numpy as np
 
+from srgmlib._base.types import Array
 from srgmlib._optimizers.task import Task, distances, keep_better
-from srgmlib._types import Array
 
 
 def fish(

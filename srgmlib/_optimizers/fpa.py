@@ -7,9 +7,9 @@ from math import gamma, pi, sin
 
 import numpy as np
 
+from srgmlib._base.types import Array
 from srgmlib._optimizers.rga import rga
 from srgmlib._optimizers.task import Task, keep_no_worse
-from srgmlib._types import Array
 
 
 def levy_sigma(power: float) -> float:

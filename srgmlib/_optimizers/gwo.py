@@ -3,9 +3,9 @@
 Equation numbers are those of Alneamy and Dabdoob 2017.
 """
 
+from srgmlib._base.types import Array
 from srgmlib._optimizers.rga import rga
 from srgmlib._optimizers.task import Task, fittest
-from srgmlib._types import Array
 
 
 def gwo(task: Task, pack: Array, iterations: int) -> None:

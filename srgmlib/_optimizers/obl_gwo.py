@@ -2,9 +2,9 @@
 
 import numpy as np
 
+from srgmlib._base.types import Array
 from srgmlib._optimizers.gwo import encircle
 from srgmlib._optimizers.task import Task, fittest, keep_better
-from srgmlib._types import Array
 
 
 def obl_gwo(

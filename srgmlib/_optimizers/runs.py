@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from srgmlib._types import Array
+from srgmlib._base.types import Array
 
 
 @dataclass(frozen=True, eq=False, repr=False)

@@ -1,10 +1,10 @@
 """The bookkeeping that every optimizer shares, for many independent runs at once."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 
 import numpy as np
 
-from srgmlib._types import Array, Objective
+from srgmlib._base.types import Array, Objective
 
 
 class Task:
@@ -103,6 +103,15 @@ class Task:
 
 #: ``optimizer(task, first_population, iterations, **options)``; the task holds the outcome.
 Optimizer = Callable[..., object]
+
+
+def corners(bounds: Mapping[str, tuple[float, float]]) -> tuple[Array, Array]:
+    """Return the lower and the upper corner of a box, or raise if it is not a finite one."""
+    for name, (low, high) in bounds.items():
+        if not -np.inf < low <= high < np.inf:
+            raise ValueError(f"Bound {name} by a finite (lower, upper), not {(low, high)}.")
+    lower, upper = np.array(list(bounds.values()), dtype=float).T
+    return lower, upper
 
 
 def keep_better(positions: Array, values: Array, trials: Array, trial_values: Array) -> Array:

@@ -5,8 +5,8 @@ Equation numbers are Lu and Ma's.
 
 import numpy as np
 
+from srgmlib._base.types import Array
 from srgmlib._optimizers.task import Task, keep_no_worse
-from srgmlib._types import Array
 
 
 def mwoa(

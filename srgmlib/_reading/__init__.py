@@ -8,8 +8,8 @@ from pathlib import Path
 
 import pandas as pd
 
-from srgmlib._data.failures import FailureData
-from srgmlib._errors import DataError
+from srgmlib._base.errors import DataError
+from srgmlib._data.failures import FailureData, relabelled
 from srgmlib._reading import files
 from srgmlib._reading.options import Options, option
 from srgmlib._reading.spelling import interpret
@@ -91,8 +91,7 @@ def read(
     except DataError as error:
         place = f"{name or 'the DataFrame'}" + (f", sheet {sheet}" if sheet else "")
         raise DataError(f"Cannot read {place}. {error}") from None
-    data._set(name=name, notes=(*notes, *how))
-    return data
+    return relabelled(data, name=name, notes=(*notes, *how))
 
 
 def _file_rows(

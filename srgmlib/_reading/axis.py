@@ -5,12 +5,12 @@ from datetime import date
 
 import numpy as np
 
-from srgmlib._errors import DataError
+from srgmlib._base.errors import DataError
+from srgmlib._base.types import Array
 from srgmlib._reading.headers import role_of, says_cumulative, unit_of, words
 from srgmlib._reading.options import Options, given_day, given_number, option
 from srgmlib._reading.table import Table
 from srgmlib._reading.values import to_date, to_number
-from srgmlib._types import Array
 
 _LABEL = re.compile(r"([^\W\d]+)[ ._#-]*(\d+)")
 _BACK = ": time goes back or stands still. Correct it, or sort the rows"

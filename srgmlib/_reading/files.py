@@ -14,7 +14,7 @@ from typing import Any
 
 import pandas as pd
 
-from srgmlib._errors import DataError
+from srgmlib._base.errors import DataError
 from srgmlib._reading.options import option
 
 MAX_BYTES = 100_000_000

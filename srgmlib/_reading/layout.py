@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from srgmlib._errors import DataError
+from srgmlib._base.errors import DataError
 from srgmlib._reading.headers import role_of, words
 from srgmlib._reading.options import Options, option
 from srgmlib._reading.table import Table

@@ -4,7 +4,7 @@ import shlex
 from dataclasses import dataclass
 from datetime import date
 
-from srgmlib._errors import DataError, one_of
+from srgmlib._base.errors import DataError, one_of
 from srgmlib._reading.values import to_date, to_number
 
 KINDS = ("times", "gaps", "counts", "cumulative", "dates")

@@ -2,14 +2,14 @@
 
 import numpy as np
 
+from srgmlib._base.errors import DataError
+from srgmlib._base.types import Array
 from srgmlib._data.failures import FailureCounts, FailureData, FailureTimes
-from srgmlib._errors import DataError
 from srgmlib._reading.axis import axis_column, holds_lengths, period_ends
 from srgmlib._reading.headers import unit_of, words
 from srgmlib._reading.options import Options, given_number, option
 from srgmlib._reading.table import Table
 from srgmlib._reading.values import to_number
-from srgmlib._types import Array
 
 
 def _of(table: Table, column: int) -> str:

@@ -3,8 +3,8 @@
 import re
 from dataclasses import replace
 
+from srgmlib._base.errors import DataError
 from srgmlib._data.failures import FailureData
-from srgmlib._errors import DataError
 from srgmlib._reading.layout import failure_column
 from srgmlib._reading.options import Options, option
 from srgmlib._reading.series import read_counts, read_times

@@ -6,12 +6,12 @@ from datetime import date
 
 import numpy as np
 
-from srgmlib._errors import DataError
+from srgmlib._base.errors import DataError
+from srgmlib._base.types import Array
 from srgmlib._reading.files import Row
 from srgmlib._reading.headers import role_of, words
 from srgmlib._reading.options import Options, option
 from srgmlib._reading.values import is_number, is_value, to_date, to_number
-from srgmlib._types import Array
 
 _TOTAL = re.compile(r"(grand |overall )?(totals?|sum|summe|gesamt|overall)( \w+){0,2}")
 _SUMMARY = re.compile(rf"{_TOTAL.pattern}|sub ?total|average|avg|mean")
@@ -164,7 +164,7 @@ class Table:
                 dropped.append(kept.pop())
         if dropped:
             numbers = sorted(row.number for row in dropped)
-            listed = ", ".join(map(str, numbers[:12])) + ", ..." * (len(numbers) > 12)
+            listed = ", ".join(map(str, numbers[:12])) + (", ..." if len(numbers) > 12 else "")
             self.notes.append(f"Skipped row(s) {listed}: totals, remarks or rows not filled in.")
         if not kept:
             raise DataError("There are no failures: no rows of data follow the header.")

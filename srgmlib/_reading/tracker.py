@@ -4,8 +4,8 @@ from datetime import date
 
 import numpy as np
 
+from srgmlib._base.errors import DataError
 from srgmlib._data.failures import FailureCounts
-from srgmlib._errors import DataError
 from srgmlib._reading.headers import words
 from srgmlib._reading.options import Options, given_day, option
 from srgmlib._reading.table import Table
@@ -47,9 +47,10 @@ def read_dates(table: Table, column: int, options: Options) -> FailureCounts:
     counts = np.bincount((inside - first) // length, minlength=(last - first) // length + 1)
     ends = np.minimum(np.arange(1, len(counts) + 1), (last - first + 1) / length)
     heading = f" {table.headings[column]!r}" if table.headings[column] else ""
+    partial = " The last week is partial." if ends[-1] % 1 else ""
     table.notes.append(
         f"Counted one bug a row by its date{heading}, per {unit}, from {date.fromordinal(first)} "
-        f"to {date.fromordinal(last)}." + " The last week is partial." * bool(ends[-1] % 1)
+        f"to {date.fromordinal(last)}.{partial}"
     )
     if end is None:
         table.notes.append(

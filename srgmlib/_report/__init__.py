@@ -6,10 +6,10 @@ import tempfile
 from pathlib import Path
 from typing import Any
 
-from srgmlib._catalogue import file_or_series
-from srgmlib._errors import positive, share
-from srgmlib._notebooks import execute
-from srgmlib._objectives import require_enough
+from srgmlib._base.errors import positive, share
+from srgmlib._base.notebooks import execute
+from srgmlib._fitting.objectives import require_enough
+from srgmlib._reading.catalogue import file_or_series
 
 _FOLDER = Path(__file__).parent
 

@@ -7,6 +7,9 @@ from collections.abc import Iterable
 
 import numpy as np
 
+from srgmlib._base.display import Output, show_figure, show_table, use_style, without_numbers
+from srgmlib._base.errors import DataError, NoGrowthWarning
+from srgmlib._base.summary import plural
 from srgmlib._data.failures import FailureCounts, FailureData
 from srgmlib._decisions.backtest import backtest
 from srgmlib._decisions.compare import ranked
@@ -14,10 +17,7 @@ from srgmlib._decisions.forecast import forecast
 from srgmlib._decisions.intervals import faults
 from srgmlib._decisions.release import time_to
 from srgmlib._decisions.trend import trend
-from srgmlib._display import Output, show_figure, show_table, use_style, without_numbers
-from srgmlib._errors import DataError, NoGrowthWarning
-from srgmlib._plots import plot_fits
-from srgmlib._tables import plural
+from srgmlib._fitting.plots import plot_fits
 
 #: Models within this much AIC of the best fit the data about as well.
 _RIVAL = 4
@@ -175,21 +175,18 @@ class Report:
     def caveats(self) -> None:
         """Display the caveats, and how the file was read."""
         _write("h2", "Caveats")
-        _list(
-            [
-                "Everything here assumes that testing goes on as before. New features, new tests "
-                "or more testers will find more than this predicts.",
-                "Only faults that this kind of testing can find are counted, and all count alike, "
-                "whatever their severity.",
-                "The faults remaining and the time to ship assume that one model is true. Real "
-                "projects often fall outside such intervals. The forecast makes no such "
-                "assumption, so trust it first.",
-                *(
-                    ["There are few failures, so every figure is rough."]
-                    * (self.data.failures < 30)
-                ),
-            ]
-        )
+        caveats = [
+            "Everything here assumes that testing goes on as before. New features, new tests "
+            "or more testers will find more than this predicts.",
+            "Only faults that this kind of testing can find are counted, and all count alike, "
+            "whatever their severity.",
+            "The faults remaining and the time to ship assume that one model is true. Real "
+            "projects often fall outside such intervals. The forecast makes no such "
+            "assumption, so trust it first.",
+        ]
+        if self.data.failures < 30:
+            caveats.append("There are few failures, so every figure is rough.")
+        _list(caveats)
         if reasons := [f"{fit.model}: {fit.reason}" for fit in self.fits if fit.reason]:
             _write("h2", "Notes on the fits")
             _list(reasons)

@@ -7,7 +7,7 @@ from pathlib import Path
 import pytest
 
 import srgmlib as srgm
-from srgmlib._records import describe, read_record
+from srgmlib._base.records import describe, read_record
 
 FORMAT_1 = Path(__file__).with_name("format_1")
 SEARCH = {"population": 18, "runs": 3, "cost": "evaluations", "seed": 0, "workers": 1}

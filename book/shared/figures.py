@@ -1,0 +1,89 @@
+"""Figures that several chapters share."""
+
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from typing import Any
+
+import matplotlib.pyplot as plt
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from numpy.typing import NDArray
+
+from srgmlib.book import Trial
+
+Array = NDArray[Any]
+Study = dict[str, dict[str, Trial]]
+
+
+def panels(titles: Iterable[str], columns: int = 3, **sharing: Any) -> tuple[Figure, list[Axes]]:
+    """Return a figure with one titled panel each."""
+    titles = list(titles)
+    columns = min(columns, len(titles))
+    rows = -(-len(titles) // columns)
+    size = (7.2, 0.9 + 2.3 * rows)
+    figure, grid = plt.subplots(rows, columns, figsize=size, squeeze=False, **sharing)
+    for ax, title in zip(grid.flat, titles, strict=False):
+        ax.set_title(title, fontsize=10, parse_math=False)
+        ax.tick_params(labelsize=9)
+    for ax in grid.flat[len(titles) :]:
+        ax.remove()
+    return figure, list(grid.flat[: len(titles)])
+
+
+def finish(figure: Figure, xlabel: str, ylabel: str) -> Figure:
+    """Label the panels' shared axes, and put one legend above them."""
+    figure.supxlabel(xlabel, fontsize=11)
+    figure.supylabel(ylabel, fontsize=11)
+    handles, labels = figure.axes[0].get_legend_handles_labels()
+    figure.legend(handles, labels, loc="outside upper center", ncols=min(len(labels), 4))
+    return figure
+
+
+def curves(data: Any, means: Mapping[str, Callable[[Array], Array]]) -> Axes:
+    """Draw a series and some fitted means."""
+    ax, times = data.plot(), np.linspace(0, data.end, 500)[1:]
+    for label, mean in means.items():
+        ax.plot(times, mean(times), label=label)
+    ax.legend()
+    return ax
+
+
+def _each(
+    results: Study, names: Iterable[str], figure_axes: list[Axes]
+) -> Iterator[tuple[Axes, str, Trial]]:
+    for ax, trials in zip(figure_axes, results.values(), strict=True):
+        for name in names:
+            yield ax, name, trials[name]
+
+
+def convergence(results: Study, names: list[str], by_evaluations: bool = False) -> Figure:
+    """Draw the median run's gap to the optimum, with the middle half of the runs shaded."""
+    figure, axes = panels(results, 3 if len(results) % 3 == 0 else 2, sharey=True)
+    for ax, name, trial in _each(results, names, axes):
+        gaps = np.clip(trial.runs.history - trial.case.optimum, 1e-9, 1e4)
+        low, median, high = np.quantile(gaps, [0.25, 0.5, 0.75], axis=0)
+        x = np.median(trial.runs.spent, axis=0) / 1000 if by_evaluations else np.arange(len(median))
+        (line,) = ax.semilogy(x, median, label=name)
+        ax.fill_between(x, low, high, color=line.get_color(), alpha=0.15, linewidth=0)
+    xlabel = "Evaluations (thousands)" if by_evaluations else "Iteration"
+    return finish(figure, xlabel, "RMSE above the optimum")
+
+
+def fitness(results: Study, names: list[str]) -> Figure:
+    """Draw the median run's fitness, 1 / (sum of squares)."""
+    figure, axes = panels(results, 2)
+    for ax, name, trial in _each(results, names, axes):
+        median = np.median(1 / (trial.case.points * trial.runs.history**2), axis=0)
+        ax.semilogx(np.arange(1, len(median)), 1000 * median[1:], label=name)
+    return finish(figure, "Iteration", "Fitness × 1000")
+
+
+def arrivals(costs: Mapping[str, Mapping[str, Array]], most: float, least: float) -> Figure:
+    """Draw the share of runs that have arrived against evaluations, by panel and optimizer."""
+    figure, axes = panels(costs, 2 if len(costs) in (2, 4) else 3, sharey=True, sharex=True)
+    budgets = np.linspace(least, most, 200)
+    for ax, by_name in zip(axes, costs.values(), strict=True):
+        for name, cost in by_name.items():
+            ax.plot(budgets / 1000, 100 * (cost[:, None] <= budgets).mean(axis=0), label=name)
+        ax.set_ylim(-3, 103)
+    return finish(figure, "Evaluations (thousands)", "Runs that have arrived (%)")

@@ -1,0 +1,69 @@
+"""One parallel map for the whole library: joblib on local cores, or on a Dask cluster."""
+
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager
+from typing import Any, TypeVar
+
+import joblib
+
+from srgmlib._base.errors import whole
+
+T = TypeVar("T")
+
+
+@contextmanager
+def cluster(scheduler: str | None) -> Iterator[None]:
+    """Send the parallel maps inside the block to the Dask scheduler, if one is given."""
+    if scheduler is None:
+        yield
+        return
+    try:
+        from distributed import Client
+    except ImportError as error:
+        raise ImportError(
+            'A scheduler address needs Dask. In the checkout, run: pip install ".[cluster]"'
+        ) from error
+    try:
+        client = Client(scheduler, timeout=10)
+    except OSError as error:
+        raise ConnectionError(
+            f"No Dask scheduler answered at {scheduler}. Start one with `dask scheduler`, "
+            "or leave the address out to use this machine's cores."
+        ) from error
+    with client, joblib.parallel_config(backend="dask"):
+        yield
+
+
+def parallel_map(
+    function: Callable[..., T],
+    calls: Iterable[tuple[Any, ...]],
+    workers: int | None = None,
+    scheduler: str | None = None,
+) -> list[T]:
+    """Return ``function(*arguments)`` for each call, in order, using all cores.
+
+    Every call must carry its own seed, so that the result does not depend on who runs it.
+    """
+    jobs = -1 if workers is None else whole("workers", workers)
+    calls = list(calls)
+    if scheduler is None and (jobs == 1 or len(calls) < 2):
+        return [function(*arguments) for arguments in calls]
+    with cluster(scheduler):
+        return joblib.Parallel(n_jobs=-1 if scheduler else jobs, batch_size=1)(
+            joblib.delayed(_call)(_Sealed(function, arguments)) for arguments in calls
+        )
+
+
+class _Sealed:
+    """A call whose arguments joblib cannot see.
+
+    joblib scatters large arguments to one Dask worker, and they die with it. Sealed arguments
+    travel inside the task, which the scheduler can send again.
+    """
+
+    def __init__(self, function: Callable[..., Any], arguments: tuple[Any, ...]) -> None:
+        self.function, self.arguments = function, arguments
+
+
+def _call(sealed: _Sealed) -> Any:
+    return sealed.function(*sealed.arguments)

@@ -1,0 +1,1 @@
+"""Studies of optimizers on growth models."""

@@ -1,0 +1,184 @@
+"""A multi-phase fitting algorithm: an initial estimate, a swarm if any, a SciPy method."""
+
+import time
+import warnings
+from collections.abc import Mapping
+from dataclasses import KW_ONLY, dataclass, field
+
+import numpy as np
+import pandas as pd
+from numpy.typing import ArrayLike
+from scipy import optimize
+
+from srgmlib._base.errors import one_of, whole
+from srgmlib._base.parallel import parallel_map
+from srgmlib._base.types import Array, Objective
+from srgmlib._data.failures import FailureData
+from srgmlib._experiments.designs.problem import BoxProblem, Problem
+from srgmlib._experiments.designs.weibull import WeibullProblem
+from srgmlib._optimizers import ALGORITHMS, check_options
+from srgmlib._optimizers.task import Task
+
+STARTS = ("uniform", "em", "em-matched")
+METHODS = ("Nelder-Mead", "Powell", "CG", "BFGS", "L-BFGS-B", "TNC", "SLSQP")
+
+
+@dataclass(frozen=True)
+class Design:
+    """A multi-phase algorithm for fitting the Weibull model by maximum likelihood.
+
+    Parameters
+    ----------
+    start : {"em", "uniform", "em-matched"}, optional
+        How (b, c) is first drawn. ``"uniform"``: from (0, 0.1) and (0, 5). ``"em"``: within a
+        factor of 2 of the EM estimate, n / sum(t) and 1. ``"em-matched"``: likewise, but b is
+        about n / sum(t^c) for the c that was drawn.
+    swarm : str, optional
+        A name from `OPTIMIZERS`, run in the unit square from initial estimates; none by default.
+    method : str, optional
+        The SciPy method that finishes: Nelder-Mead, Powell, CG, BFGS, L-BFGS-B, TNC or SLSQP,
+        with a tolerance of 1e-10, at most 100 iterations and no gradient.
+    population, iterations : int, optional
+        The swarm's size and length.
+    options : mapping, optional
+        The swarm's own settings.
+    """
+
+    start: str = "em"
+    swarm: str | None = None
+    method: str = "BFGS"
+    _: KW_ONLY
+    population: int = 20
+    iterations: int = 20
+    options: Mapping[str, float] = field(default_factory=dict, hash=False)
+
+    def __post_init__(self) -> None:
+        one_of("start", self.start, STARTS)
+        one_of("SciPy method", self.method, METHODS)
+        whole("population", self.population, 3)
+        whole("iterations", self.iterations)
+        if self.swarm is not None:
+            check_options(self.swarm, self.options)
+        elif self.options:
+            raise ValueError("The options are the swarm's. Name a swarm, or leave them out.")
+
+    def __str__(self) -> str:
+        swarm = f"{self.swarm} ({self.population} x {self.iterations}), " if self.swarm else ""
+        return f"{self.start} start, {swarm}{self.method}"
+
+    def run(
+        self,
+        data: FailureData,
+        runs: int = 1,
+        *,
+        seed: int = 0,
+        workers: int | None = None,
+        scheduler: str | None = None,
+    ) -> pd.DataFrame:
+        """Run the design on failure times or counts.
+
+        Parameters
+        ----------
+        data : FailureTimes or FailureCounts
+        runs, seed : int, optional
+        workers : int, optional
+            Local processes to use; all cores by default. Runs are dealt out in blocks of 64.
+        scheduler : str, optional
+            The address of a Dask scheduler to use instead.
+
+        Returns
+        -------
+        pandas.DataFrame
+            One row a run: `a`, `b`, `c`, `log_likelihood`; `error`, the paper's measure (-log L
+            over its minimum, less 1); `shortfall`, the same in log-likelihood units; and two
+            costs, `evaluations` and CPU `seconds`.
+        """
+        problem = WeibullProblem(data)
+        streams = np.random.SeedSequence(whole("seed", seed, 0)).spawn(whole("runs", runs))
+        blocks = [(self, problem, streams[i : i + 64]) for i in range(0, runs, 64)]
+        value, evaluations, seconds, b, c = np.vstack(
+            parallel_map(trials, blocks, workers, scheduler)
+        ).T
+        with np.errstate(all="ignore"):
+            a = problem.scale(b, c)
+        shortfall = np.maximum(value - problem.optimum, 0)
+        return pd.DataFrame(
+            {"a": a, "b": b, "c": c, "log_likelihood": -value}
+            | {"error": shortfall / abs(problem.optimum), "shortfall": shortfall}
+            | {"evaluations": evaluations.astype(int), "seconds": seconds}
+        ).rename_axis("run")
+
+    def minimize(
+        self,
+        objective: Objective,
+        bounds: Mapping[str, tuple[float, float]],
+        runs: int = 1,
+        *,
+        seed: int = 0,
+    ) -> pd.DataFrame:
+        """Run the design on any function in a box. Initial estimates are uniform in the box.
+
+        Parameters
+        ----------
+        objective : callable
+            Maps points of shape (..., parameters) to values of shape (...).
+        bounds : mapping
+            A finite ``(lower, upper)`` for each parameter, in order.
+        runs, seed : int, optional
+
+        Returns
+        -------
+        pandas.DataFrame
+            One row a run: the least `value`, and its cost in `evaluations` and CPU `seconds`.
+        """
+        streams = np.random.SeedSequence(whole("seed", seed, 0)).spawn(whole("runs", runs))
+        outcomes = trials(self, BoxProblem(objective, bounds), streams)[:, :3]
+        return pd.DataFrame(outcomes, columns=["value", "evaluations", "seconds"]).rename_axis(
+            "run"
+        )
+
+    @staticmethod
+    def median_run(outcomes: ArrayLike) -> Array:
+        """Return the middle of some (cost, error) rows, sorted by non-domination, then by error.
+
+        This is a design's fitness in `evolve_designs`. Needs pymoo, from the ``book`` extra.
+        """
+        from pymoo.util.nds.non_dominated_sorting import NonDominatedSorting
+
+        rows = np.asarray(outcomes, dtype=float)
+        _, front = NonDominatedSorting().do(np.fmin(rows, 1e300), return_rank=True)
+        return rows[np.lexsort((rows[:, 0], rows[:, 1], front))[len(rows) // 2]]
+
+
+def trials(design: Design, problem: Problem, streams: list[np.random.SeedSequence]) -> Array:
+    """Run a design once per stream. Columns: value, evaluations, CPU seconds, then the point."""
+    with np.errstate(all="ignore"), warnings.catch_warnings():
+        warnings.simplefilter("ignore")  # SciPy warns of each line search that meets infinity
+        return np.array([_trial(design, problem, np.random.default_rng(s)) for s in streams])
+
+
+def _trial(design: Design, problem: Problem, rng: np.random.Generator) -> list[float]:
+    """Run alone, not batched with other runs, so that the time is what one fit costs."""
+    began, evaluations = time.thread_time(), 0
+    if design.swarm is None:
+        point = problem.starts(design.start, 1, rng)[0]
+    else:
+        task = Task(problem.many, problem.lower, problem.upper, 1, design.iterations, rng)
+        first = task.clip(problem.starts(design.start, design.population, rng))[None]
+        ALGORITHMS[design.swarm](task, first, design.iterations, **design.options)
+        point, evaluations = task.best[0, 0], int(task.evaluations[0])
+
+    best = np.inf
+
+    def watched(x: Array) -> float:
+        # A method that fails may hand back a point worse than one that it has visited.
+        nonlocal evaluations, best, point
+        value = problem.one(x)
+        evaluations += 1
+        if value < best and problem.allows(x):
+            best, point = value, x.copy()
+        return value
+
+    limit = {"maxfun" if design.method == "TNC" else "maxiter": 100}
+    optimize.minimize(watched, point, method=design.method, tol=1e-10, options=limit)
+    return [best, evaluations, time.thread_time() - began, *point]

@@ -1,0 +1,66 @@
+"""A design as a string of bits: Figure 1 and equation 1 of Steakelum et al."""
+
+from typing import TypeVar
+
+import numpy as np
+
+from srgmlib._base.types import Array
+from srgmlib._experiments.designs.design import METHODS, Design
+
+T = TypeVar("T")
+
+#: Each swarm's parameter ranges. Those of bat, fish and wolf are ours; the rest, the authors'.
+SWARMS: dict[str | None, dict[str, tuple[float, float]]] = {
+    None: {},
+    "pso": {"inertia": (0.35, 0.65), "cognitive": (0.05, 0.15), "social": (0.05, 0.15)},
+    "bat": {"frequency": (1.0, 3.0), "quieting": (0.82, 0.98), "pulse": (0.3, 0.7)},
+    "fish": {"visual": (0.05, 0.35), "step": (0.25, 0.75), "crowding": (0.5, 0.9)},
+    "cuckoo": {"abandonment": (0.15, 0.35)},
+    "firefly": {"absorption": (0.9, 1.0), "randomness": (0.92, 1.0)},
+    "fpa": {"switch": (0.5, 0.9)},
+    "bee": {
+        "experienced": (0.23, 0.43),
+        "onlookers": (0.23, 0.43),
+        "own_weight": (0.25, 0.75),
+        "swarm_weight": (0.25, 0.75),
+        "radius": (0.1, 0.3),
+    },
+    "wolf": {"visual": (0.1, 0.3), "step": (0.1, 0.3), "threat": (0.15, 0.35)},
+}
+BITS = 32
+#: The fields: start, swarm, method, population, iterations, then the swarm's parameters.
+LENGTH = BITS * (5 + max(map(len, SWARMS.values())))
+SWARM_BITS = slice(BITS, 2 * BITS)
+
+
+def value_of(bits: Array, low: float, high: float) -> float:
+    """Return the number in [low, high] that a field stands for: equation 1."""
+    return low + (high - low) * float(bits @ 2.0 ** np.arange(len(bits))[::-1]) / (
+        2 ** len(bits) - 1
+    )
+
+
+def _choice(bits: Array, choices: list[T]) -> T:
+    return choices[min(int(value_of(bits, 0, len(choices))), len(choices) - 1)]
+
+
+def swarm_of(genes: Array) -> str | None:
+    """Return the swarm that a chromosome names."""
+    return _choice(genes[SWARM_BITS], list(SWARMS))
+
+
+def decode(genes: Array) -> Design:
+    """Return the design that a chromosome stands for."""
+    start_bits, _, method_bits, population, iterations, *rest = genes.reshape(-1, BITS)
+    start, method = _choice(start_bits, ["uniform", "em"]), _choice(method_bits, list(METHODS))
+    if (swarm := swarm_of(genes)) is None:
+        return Design(start, None, method)
+    ranges = zip(SWARMS[swarm].items(), rest, strict=False)  # spare fields are not read
+    return Design(
+        start,
+        swarm,
+        method,
+        population=round(value_of(population, 6, 38)),
+        iterations=round(value_of(iterations, 6, 38)),
+        options={name: value_of(bits, *span) for (name, span), bits in ranges},
+    )

@@ -1,0 +1,164 @@
+"""Search for fast and accurate designs with NSGA-II."""
+
+import hashlib
+import os
+import time
+from collections import Counter
+from dataclasses import dataclass
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from tqdm import tqdm
+
+from srgmlib._base.errors import one_of, whole
+from srgmlib._base.parallel import parallel_map
+from srgmlib._base.records import provenance, read_record, write_record
+from srgmlib._base.types import Array
+from srgmlib._data.failures import FailureData
+from srgmlib._experiments.designs.design import Design, trials
+from srgmlib._experiments.designs.encoding import LENGTH, SWARMS, decode, swarm_of
+from srgmlib._experiments.designs.weibull import WeibullProblem
+
+KIND = "design-search"
+
+
+@dataclass(frozen=True)
+class Evolution:
+    """What `evolve_designs` returns.
+
+    Attributes
+    ----------
+    designs : pandas.DataFrame
+        The last generation, cheapest first: each `design`, its `swarm`, `cost` and `error`.
+    shares : pandas.DataFrame
+        The share of the population that used each swarm, one row a generation.
+    """
+
+    designs: pd.DataFrame
+    shares: pd.DataFrame
+
+
+def evolve_designs(
+    data: FailureData,
+    *,
+    generations: int = 128,
+    population: int = 128,
+    runs: int = 31,
+    cost: str = "seconds",
+    seed: int = 0,
+    checkpoint: str | os.PathLike[str] | None = None,
+    progress: bool = False,
+    workers: int | None = None,
+    scheduler: str | None = None,
+) -> Evolution:
+    """Search for designs that fit the Weibull model to `data` quickly and accurately.
+
+    The defaults are the protocol of Steakelum et al. Needs pymoo, from the ``book`` extra.
+
+    Parameters
+    ----------
+    data : FailureTimes or FailureCounts
+    generations, population : int, optional
+    runs : int, optional
+        Runs of each design, an odd number. Its fitness is the median by non-dominated sorting.
+    cost : {"seconds", "evaluations"}, optional
+        CPU time, as in the paper, or evaluations, with which the seed fixes the result.
+    seed : int, optional
+    checkpoint : path, optional
+        A JSON file, rewritten after each generation. If it exists, the search resumes from it.
+    progress : bool, optional
+        Show a progress bar.
+    workers : int, optional
+        Local processes to use; all cores by default.
+    scheduler : str, optional
+        The address of a Dask scheduler to use instead.
+
+    Returns
+    -------
+    Evolution
+        With two DataFrames: `designs`, the last generation with each design's cost and error,
+        and `shares`, each swarm's share of the population in each generation.
+    """
+    from srgmlib._experiments.designs.breeding import next_generation
+
+    if whole("runs", runs) % 2 == 0:
+        raise ValueError(f"runs must be odd, so that one run is the median; try {runs + 1}.")
+    problem, generations = WeibullProblem(data), whole("generations", generations)
+    settings = {
+        "data": hashlib.sha256(np.concatenate(data.curve()).astype("<f8").tobytes()).hexdigest(),
+        "population": whole("population", population, 4),
+        "runs": int(runs),
+        "cost": one_of("cost", cost, ("seconds", "evaluations")),
+        "seed": whole("seed", seed, 0),
+    }
+    path = None if checkpoint is None else Path(checkpoint)
+    record = _resume(path, settings, generations)
+
+    def assess(genes: Array, stream: np.random.SeedSequence) -> Array:
+        streams = zip(genes, stream.spawn(len(genes)), strict=True)
+        calls = [(decode(g), problem, s.spawn(runs), cost) for g, s in streams]
+        return np.array(parallel_map(_fitness, calls, workers, scheduler))
+
+    done, total = len(record["counts"]), generations + 1  # generation 0 is the random one
+    steps = range(done, total)
+    for generation in tqdm(steps, "Generations", total, initial=done, disable=not progress):
+        began = time.perf_counter()
+        breeding, running = np.random.SeedSequence([seed, generation]).spawn(2)
+        if generation == 0:
+            genes = np.random.default_rng(breeding).random((population, LENGTH)) < 0.5
+            fitness = assess(genes, running)
+        else:
+            parents = _genes(record), np.array(record["fitness"])
+            judge = partial(assess, stream=running)
+            genes, fitness = next_generation(*parents, judge, int(breeding.generate_state(1)[0]))
+        used = Counter(map(swarm_of, genes))
+        record["counts"].append({swarm or "none": used[swarm] for swarm in SWARMS})
+        record["genes"] = [np.packbits(row).tobytes().hex() for row in genes]
+        record["fitness"] = fitness.tolist()
+        record["seconds"] += time.perf_counter() - began
+        if path:
+            write_record(path, KIND, record)
+    return _from_record(record)
+
+
+def _resume(path: Path | None, settings: dict[str, Any], generations: int) -> dict[str, Any]:
+    if path is None or not path.exists():
+        return {"provenance": provenance("pymoo"), "settings": settings, "seconds": 0, "counts": []}
+    record = read_record(path, KIND)
+    changed = [name for name in settings if record["settings"][name] != settings[name]]
+    if len(record["counts"]) > generations + 1:
+        changed.append("generations")
+    if changed:
+        raise ValueError(
+            f"{path} holds a search with other settings ({', '.join(changed)}), and was left "
+            "alone. Repeat its settings, or name another file."
+        )
+    return record
+
+
+def _fitness(
+    design: Design, problem: WeibullProblem, streams: list[np.random.SeedSequence], cost: str
+) -> Array:
+    value, evaluations, seconds = trials(design, problem, streams).T[:3]
+    error = np.clip((value - problem.optimum) / abs(problem.optimum), 0, 1e300)
+    return Design.median_run(
+        np.column_stack([seconds if cost == "seconds" else evaluations, error])
+    )
+
+
+def _genes(record: dict[str, Any]) -> Array:
+    packed = [list(bytes.fromhex(row)) for row in record["genes"]]
+    return np.unpackbits(np.array(packed, dtype=np.uint8), axis=1).astype(bool)
+
+
+def _from_record(record: dict[str, Any]) -> Evolution:
+    """Return the state of the search that a checkpoint holds."""
+    designs = [decode(genes) for genes in _genes(record)]
+    table = pd.DataFrame(record["fitness"], columns=["cost", "error"])
+    table.insert(0, "design", designs)
+    table.insert(1, "swarm", [design.swarm or "none" for design in designs])
+    shares = pd.DataFrame(record["counts"]).rename_axis("generation") / len(designs)
+    return Evolution(table.sort_values(["cost", "error"], ignore_index=True), shares)

@@ -1,0 +1,52 @@
+"""What a design can be run on."""
+
+from collections.abc import Mapping
+from typing import Protocol
+
+import numpy as np
+
+from srgmlib._base.types import Array, Objective
+from srgmlib._optimizers.task import corners
+
+
+class Problem(Protocol):
+    """What a design needs of the function that it minimises."""
+
+    lower: Array
+    upper: Array
+
+    def many(self, points: Array) -> Array:
+        """Return the objective at many points."""
+
+    def one(self, point: Array) -> float:
+        """Return the objective at one point."""
+
+    def allows(self, point: Array) -> bool:
+        """Say whether a point may be the answer."""
+
+    def starts(self, kind: str, count: int, rng: np.random.Generator) -> Array:
+        """Draw initial estimates."""
+
+
+class BoxProblem:
+    """Any function in a box."""
+
+    def __init__(self, objective: Objective, bounds: Mapping[str, tuple[float, float]]) -> None:
+        self._objective = objective
+        self.lower, self.upper = corners(bounds)
+
+    def many(self, points: Array) -> Array:
+        """Return the objective at many points."""
+        return self._objective(points)
+
+    def one(self, point: Array) -> float:
+        """Return the objective at one point, or at the nearest in the box."""
+        return float(self._objective(np.fmin(np.fmax(point, self.lower), self.upper)[None])[0])
+
+    def allows(self, point: Array) -> bool:
+        """Allow any point: `one` clips it."""
+        return True
+
+    def starts(self, kind: str, count: int, rng: np.random.Generator) -> Array:
+        """Draw from the box. No EM estimate is known."""
+        return rng.uniform(self.lower, self.upper, (count, len(self.lower)))

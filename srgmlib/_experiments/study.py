@@ -1,0 +1,145 @@
+"""Optimizers run on cases, each beside the case's exact optimum."""
+
+import inspect
+import os
+from collections.abc import Mapping
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import joblib
+import numpy as np
+
+from srgmlib._base.errors import share
+from srgmlib._base.parallel import parallel_map
+from srgmlib._base.types import Array, Bounds
+from srgmlib._data.failures import FailureData
+from srgmlib._experiments.search import search
+from srgmlib._fitting.fit import fit
+from srgmlib._fitting.objectives import columns
+from srgmlib._models import ModelLike, resolve_model
+from srgmlib._optimizers.runs import Runs
+
+#: A run has arrived when its RMSE is within this of the exact optimum.
+ARRIVAL = 1e-4
+#: Names a folder, new for each build, through which notebooks share the runs that they repeat.
+SHARED_RUNS = "_SRGMLIB_SHARED_RUNS"
+
+
+class Case:
+    """A model to fit to a series by least squares, within a box.
+
+    Parameters
+    ----------
+    label : str
+        Names the case in tables, and sets its runs' seeds.
+    data : FailureTimes or FailureCounts
+    model : str or callable
+    bounds : mapping
+        A finite ``(lower, upper)`` for each parameter. Those that the model lacks are ignored.
+    training : float, optional
+        The share of the points to fit; the rest are kept back as a test. All by default.
+    equivalent : (str, mapping), optional
+        A built-in model and its bounds that give the same curves. The optimum is found with
+        these, for a `model` with more parameters than data can determine.
+
+    Attributes
+    ----------
+    data, whole : FailureTimes or FailureCounts
+        The part that is fitted, and the whole series.
+    points : int
+        The number of points fitted.
+    """
+
+    def __init__(
+        self,
+        label: str,
+        data: FailureData,
+        model: ModelLike,
+        bounds: Mapping[str, tuple[float, float]],
+        *,
+        training: float | None = None,
+        equivalent: tuple[str, Bounds] | None = None,
+    ) -> None:
+        self.label, self.model, self.whole, self.data = label, model, data, data
+        if training is not None:
+            times = data.curve()[0]
+            kept = max(1, round(share("training", training) * len(times)))
+            self.data = data.until(times[kept - 1])
+        self.points = len(self.data.curve()[0])
+        parameters = resolve_model(model).parameters
+        self.bounds = {name: pair for name, pair in bounds.items() if name in parameters}
+        self._exact: tuple[ModelLike, Bounds] = equivalent or (model, self.bounds)
+
+    @cached_property
+    def optimum(self) -> float:
+        """The least RMSE in the box."""
+        model, bounds = self._exact
+        return fit(self.data, model, "lse", bounds).rmse
+
+    def test_rmse(self, positions: Array) -> Array:
+        """Return the RMSE, on the points kept back, of each row of parameters."""
+        times, observed = (part[self.points :] for part in self.whole.curve())
+        if not len(times):
+            raise ValueError(f"{self.label} keeps no points back. Give it training=0.7, say.")
+        with np.errstate(all="ignore"):
+            errors = resolve_model(self.model).mean(times, *columns(positions)) - observed
+            return np.sqrt((errors**2).mean(axis=1))
+
+
+@dataclass(frozen=True)
+class Trial:
+    """The runs of one optimizer on one case. Each array has one entry a run.
+
+    A run has *arrived* once its RMSE is within 0.0001 of the case's optimum.
+
+    Attributes
+    ----------
+    case : Case
+    runs : Runs
+    """
+
+    case: Case
+    runs: Runs
+
+    @property
+    def cycles(self) -> Array:
+        """The iterations taken to arrive; infinity for a run that did not."""
+        return self.runs.iterations_to(self.case.optimum + ARRIVAL)
+
+    @property
+    def evaluations(self) -> Array:
+        """The evaluations taken to arrive; infinity for a run that did not."""
+        return self.runs.evaluations_to(self.case.optimum + ARRIVAL)
+
+    @property
+    def arrived(self) -> Array:
+        """Whether the run arrived."""
+        return np.isfinite(self.cycles)
+
+    @property
+    def gap(self) -> Array:
+        """The final RMSE less the optimum."""
+        return self.runs.best - self.case.optimum
+
+    @property
+    def test_rmse(self) -> Array:
+        """The RMSE on the points kept back."""
+        return self.case.test_rmse(self.runs.positions)
+
+
+def search_all(calls: list[tuple[Case, dict[str, Any]]]) -> list[Runs]:
+    """Call `search` on each case with its arguments, in parallel, once in a build."""
+    memory = joblib.Memory(os.environ.get(SHARED_RUNS), verbose=0)
+    remembered = memory.cache(_search, ignore=["model"])
+    jobs = []
+    for case, arguments in calls:
+        model = case.model
+        # A function from a notebook cannot be hashed in a worker, but its source can.
+        key = inspect.getsource(model) if memory.location and inspect.isfunction(model) else model
+        jobs.append((case.data, model, key, {"bounds": case.bounds} | arguments))
+    return parallel_map(remembered, jobs)
+
+
+def _search(data: FailureData, model: ModelLike, key: object, arguments: dict[str, Any]) -> Runs:
+    return search(data, model, workers=1, **arguments)

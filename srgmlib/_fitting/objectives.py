@@ -1,0 +1,158 @@
+"""Least squares and likelihood, for many parameter sets at once."""
+
+from collections.abc import Callable
+
+import numpy as np
+from scipy import special
+
+from srgmlib._base.errors import DataError, one_of
+from srgmlib._base.types import Array, Bounds, Objective
+from srgmlib._data.failures import FailureCounts, FailureData, FailureTimes, require_data
+from srgmlib._models.base import Model, log1mexp
+
+METHODS = ("mle", "lse")
+_NODES, _WEIGHTS = np.polynomial.legendre.leggauss(12)
+
+
+def require_enough(data: FailureData, model: Model | None = None) -> None:
+    """Raise unless the data can determine the model's parameters (or any model's)."""
+    failures = require_data(data).failures
+    if failures < 2:
+        seen = "only one failure" if failures else "no failures"
+        raise DataError(f"The data has {seen}. At least two failures are needed.")
+    counted = isinstance(data, FailureCounts)
+    points = len(data.counts if isinstance(data, FailureCounts) else np.unique(data.times))
+    needed = len(model.parameters) if model else 2
+    if points < needed:
+        kind = "period" if counted else "distinct failure time"
+        who = f"{model.name} has" if model else "Every model has at least"
+        had = f"{points} {kind}s" if points > 1 else f"{points} {kind}"
+        raise DataError(
+            f"{who} {needed} parameters, but the data has only {had}. At least {needed} are needed."
+        )
+
+
+def box(model: Model, bounds: Bounds | None) -> tuple[Array, Array]:
+    """Return each parameter's lower and upper bound; infinite where none is given."""
+    lower, upper = np.full((2, len(model.parameters)), [[-np.inf], [np.inf]])
+    for name, pair in (bounds or {}).items():
+        i = model.parameters.index(one_of(f"{model.name} parameter", name, model.parameters))
+        try:
+            low, high = pair
+            lower[i], upper[i] = -np.inf if low is None else low, np.inf if high is None else high
+        except (TypeError, ValueError):
+            raise ValueError(f"Bound {name} by a pair (lower, upper), not {pair!r}.") from None
+        if not lower[i] <= upper[i]:
+            raise ValueError(f"The bounds of {name}, {pair}, must be in the order lower, upper.")
+    return lower, upper
+
+
+def in_chunks(function: Callable[[Array], Array], points: Array, width: int) -> Array:
+    """Apply `function` to rows of `points`, few enough at a time to stay in the CPU's cache."""
+    rows = points.reshape(-1, points.shape[-1])
+    size = max(1, 16_000 // width)
+    if len(rows) <= size:
+        return function(rows).reshape(points.shape[:-1])
+    parts = [function(rows[i : i + size]) for i in range(0, len(rows), size)]
+    return np.concatenate(parts).reshape(points.shape[:-1])
+
+
+def columns(rows: Array) -> Array:
+    """Return one (rows, 1) array a parameter, ready to broadcast against time."""
+    return rows.T[:, :, None]
+
+
+class Likelihood:
+    """The log-likelihood of an NHPP, split into a term for the shape and a term for the count.
+
+    log L = shape_term(shape) + n log m(end) - m(end) + constant. Times are divided by `unit`.
+    """
+
+    def __init__(self, data: FailureData, model: Model, unit: float = 1.0) -> None:
+        self.model, self.failures = model, data.failures
+        self.exact_times = isinstance(data, FailureTimes)
+        self.end = np.array([data.end / unit])
+        if isinstance(data, FailureTimes):
+            self.times = data.times / unit
+            self.weights = np.ones(data.failures)
+            self.constant = -data.failures * np.log(unit)
+        else:
+            # Empty periods enter only through m(end), so the curve is not needed inside them.
+            occupied = np.flatnonzero(data.counts)
+            needed = np.unique([*occupied, *(occupied + 1), len(data.counts)])
+            self.times = np.append(0, data.ends / unit)[needed]
+            self.starts = np.searchsorted(needed, occupied)
+            self.weights = data.counts[occupied].astype(float)
+            self.constant = -special.gammaln(self.weights + 1).sum()
+
+    def shape_term(self, shape: Array | tuple[Array, ...], rough: bool = False) -> Array:
+        """Return the log-probability of where the failures fell, given how many there were."""
+        if self.exact_times:
+            at_end = self.model.log_curve(self.end, *shape)
+            return (self.model.log_rate(self.times, *shape) - at_end).sum(axis=-1)
+        curve = self.model.log_curve(self.times, *shape)
+        if self.times[0] == 0:
+            curve[:, 0] = -np.inf
+        after = curve[:, self.starts + 1]
+        rise = after - curve[:, self.starts]
+        log_mass = after + log1mexp(np.maximum(rise, 1e-300))
+        # Far in the tail the curve is flat to rounding; integrate the rate there.
+        flat = rise < 1e-6
+        if not rough and flat.any():
+            row, period = np.nonzero(flat)
+            start, stop = self.times[self.starts[period] + np.arange(2)[:, None]][:, :, None]
+            half = (stop - start) / 2
+            rates = self.model.log_rate(start + half * (_NODES + 1), *(p[row] for p in shape))
+            log_mass[flat] = np.logaddexp.reduce(rates + np.log(half * _WEIGHTS), axis=1)
+        # A user's curve may fall for some parameters, and seem to give a period more than all.
+        shares = np.where(after > curve[:, -1:] + 1e-6, -np.inf, log_mass - curve[:, -1:])
+        return (shares * self.weights).sum(axis=-1)
+
+    def count_term(self, expected: Array | float) -> Array:
+        """Return the rest of the log-likelihood, given the expected failures by the end."""
+        return self.failures * np.log(expected) - expected + self.constant
+
+
+def _powers(base: Array, count: int) -> Array:
+    """Return base ** 1 to base ** count, one row each, by doubling the rows known."""
+    powers = np.empty((count, len(base)))
+    powers[0], known = base, 1
+    while known < count:
+        more = min(known, count - known)
+        np.multiply(powers[:more], powers[known - 1], out=powers[known : known + more])
+        known += more
+    return powers
+
+
+def objective(data: FailureData, model: Model, method: str) -> Objective:
+    """Return RMSE (`lse`) or -log L (`mle`) as a function of all the model's parameters.
+
+    Overflow and impossible parameters give infinity, silently: the papers' boxes hold both.
+    """
+    times, observed = data.curve()
+    likelihood = Likelihood(data, model)
+
+    evenly_spaced = np.array_equal(times, times[0] * np.arange(1, len(times) + 1))
+
+    def rmse(rows: Array) -> Array:
+        if evenly_spaced and model.from_decay:  # exp would take two thirds of a swarm's time
+            parameters = np.ascontiguousarray(rows.T)
+            decay = _powers(np.exp(-times[0] * parameters[1]), len(times))
+            residuals = model.from_decay(decay, times[:, None], *parameters) - observed[:, None]
+            return np.sqrt(np.einsum("ij,ij->j", residuals, residuals) / len(times))
+        residuals = model.mean(times, *columns(rows)) - observed
+        return np.sqrt(np.einsum("ij,ij->i", residuals, residuals) / len(times))
+
+    def negative_log_likelihood(rows: Array) -> Array:
+        parameters = columns(rows)
+        expected = model.mean(likelihood.end, *parameters)[:, 0]
+        return -likelihood.shape_term(parameters[1:]) - likelihood.count_term(expected)
+
+    criterion = rmse if one_of("method", method, METHODS) == "lse" else negative_log_likelihood
+
+    def evaluate(points: Array) -> Array:
+        with np.errstate(all="ignore"):
+            values = in_chunks(criterion, points, len(times))
+        return np.where(np.isfinite(values), values, np.inf)
+
+    return evaluate

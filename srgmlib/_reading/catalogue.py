@@ -1,0 +1,92 @@
+"""The published series, by name."""
+
+import difflib
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from srgmlib._base.errors import DataError, one_of
+from srgmlib._base.paths import DATA
+from srgmlib._data import workbook
+from srgmlib._data.failures import FailureCounts, FailureData, FailureTimes, relabelled
+from srgmlib._reading import read
+
+
+def catalogue() -> pd.DataFrame:
+    """List the series that `load` knows.
+
+    Returns
+    -------
+    pandas.DataFrame
+        One row a series: its kind, unit, size, original publication and the copy consulted.
+        A series with a `sheet` is read from SFRAT's workbook.
+    """
+    return pd.read_csv(DATA / "catalogue.csv", index_col="name", keep_default_na=False)
+
+
+def load(name: str, *, effort: bool = False) -> FailureData:
+    """Load a published series.
+
+    Parameters
+    ----------
+    name : str
+        A name from `catalogue`, or ``"sfrat/<sheet>"`` for a sheet of SFRAT's workbook.
+        Nothing is downloaded; ``srgm data download`` gets the workbook.
+    effort : bool, optional
+        Use cumulative CPU hours as the time axis. The Tandem series have them.
+
+    Returns
+    -------
+    FailureTimes or FailureCounts
+    """
+    if isinstance(name, str) and name.startswith("sfrat/"):
+        sheet, unit = name.removeprefix("sfrat/"), ""
+    else:
+        entries = catalogue()
+        sheet, unit = entries.loc[one_of("series", name, entries.index), ["sheet", "unit"]]
+        unit = unit.removeprefix("time unit")  # the source does not name it
+    table = None if sheet else pd.read_csv(DATA / f"{name}.csv")
+    if effort and (table is None or "cumulative_cpu_hours" not in table):
+        raise DataError(f"{name} has no effort figures. The four Tandem series do.")
+    if table is None:
+        return _from_workbook(name, sheet, unit)
+    if "failure_time" in table:
+        return FailureTimes(table["failure_time"], name=name, unit=unit)
+    if effort:
+        ends, unit = table["cumulative_cpu_hours"], "CPU hour"
+    else:
+        ends = table["period"]
+    return FailureCounts(table["failures"], ends, name=name, unit=unit)
+
+
+def in_workbook(name: str) -> bool:
+    """Say whether a published series is read from SFRAT's workbook."""
+    entries = catalogue()
+    return bool(entries.loc[one_of("series", name, entries.index), "sheet"])
+
+
+def _from_workbook(name: str, sheet: str, unit: str) -> FailureData:
+    path = workbook.find()
+    if path is None:
+        raise DataError(
+            f"{name} is in SFRAT's workbook, which is not on this machine. Run "
+            f"`srgm data download`, or set SRGMLIB_DATA to a folder that holds {workbook.FILE}."
+        )
+    return relabelled(read(path, sheet=sheet), name=name, unit=unit)
+
+
+def file_or_series(source: str, reading: Mapping[str, Any] | None = None) -> FailureData:
+    """Read `source` if it is a file, with the options in `reading`; otherwise load it by name."""
+    if Path(source).is_file():
+        return read(source, **(reading or {}))
+    if not source.startswith("sfrat/") and source not in catalogue().index:
+        nearest = difflib.get_close_matches(source, catalogue().index, n=1)
+        hint = f"Did you mean {nearest[0]}? " if nearest else ""
+        raise FileNotFoundError(
+            f"{source} is neither a file nor a published series. {hint}`srgm data list` names them."
+        )
+    if others := set(reading or ()) - {"effort"}:
+        raise ValueError(f"{source} is a published series, so {min(others)} does not apply to it.")
+    return load(source, effort=bool(reading))

@@ -1,0 +1,17 @@
+from ._chapter import Chapter as Chapter
+from ._chapter import CheckFailed as CheckFailed
+from ._evidence import Claim as Claim
+from ._evidence import draws as draws
+from ._evidence import lower as lower
+from ._evidence import mean as mean
+from ._evidence import spread as spread
+from ._folders import load_code as load_code
+from ._source import show_source as show_source
+from ._toolkit import Case as Case
+from ._toolkit import Trial as Trial
+from ._toolkit import minimize as minimize
+from ._toolkit import parallel_map as parallel_map
+from ._toolkit import say as say
+from ._toolkit import show_figure as show_figure
+from ._toolkit import show_table as show_table
+from ._toolkit import use_style as use_style

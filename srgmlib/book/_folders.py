@@ -1,0 +1,102 @@
+"""Find the chapters, and the code in their folders."""
+
+import importlib.util
+import tomllib
+from dataclasses import dataclass, field
+from pathlib import Path
+from types import ModuleType
+
+from srgmlib._base import paths
+from srgmlib._base.errors import one_of
+
+PAPER_FILE = "paper.toml"
+#: The same, for a chapter that reproduces no paper.
+CHAPTER_FILE = "chapter.toml"
+
+
+@dataclass(frozen=True)
+class Folder:
+    """A chapter's folder, and what its TOML file says."""
+
+    path: Path
+    #: What the book calls the chapter.
+    heading: str
+    #: Its place in the book. Chapters with none come last, by name.
+    order: int = 1000
+    title: str = ""
+    authors: list[str] = field(default_factory=list)
+    venue: str = ""
+    #: The settings under which its verdicts and findings apply. The seed is free.
+    protocol: dict[str, int] = field(default_factory=dict)
+    #: A chapter whose runs this one repeats, and so should follow in a build.
+    follows: str = ""
+    #: The kind of its record.json.
+    record: str = ""
+
+    @property
+    def name(self) -> str:
+        """The folder's own name."""
+        return self.path.name
+
+    @property
+    def is_paper(self) -> bool:
+        """Whether it reproduces a paper."""
+        return (self.path / PAPER_FILE).is_file()
+
+
+def _description(path: Path) -> Path | None:
+    files = [path / PAPER_FILE, path / CHAPTER_FILE]
+    return next((file for file in files if file.is_file()), None)
+
+
+def _read(file: Path) -> Folder:
+    try:
+        settings = tomllib.loads(file.read_text(encoding="utf-8"))
+        for key in settings:
+            one_of("key", key, [name for name in Folder.__annotations__ if name != "path"])
+    except ValueError as error:
+        raise ValueError(f"Cannot read {file}: {error}") from None
+    settings.setdefault("heading", settings.get("title", file.parent.name))
+    return Folder(file.parent, **settings)
+
+
+def discover(book: Path = paths.BOOK) -> dict[str, Folder]:
+    """Return the chapters in a book's folder by name, in the book's order."""
+    files = [_description(path) for path in sorted(book.iterdir())]
+    folders = sorted((_read(file) for file in files if file), key=lambda folder: folder.order)
+    return {folder.name: folder for folder in folders}
+
+
+def find(chapter: str) -> Folder:
+    """Return the chapter that the working folder is, or the book's of that name, or a folder's."""
+    here = Path.cwd()
+    if here.name == chapter and (file := _description(here)):
+        return _read(file)
+    book = discover()
+    if chapter not in book and (file := _description(Path(chapter).resolve())):
+        return _read(file)
+    return book[one_of("chapter", chapter, book)]
+
+
+def load_code(name: str) -> ModuleType:
+    """Import a Python file from a chapter's folder.
+
+    A notebook that is in a chapter's folder gets the files around it, and one that was downloaded
+    alone gets those installed with the library. Functions from the file can be sent to workers.
+
+    Parameters
+    ----------
+    name : str
+        The folder and the file, such as ``"shared/figures"``.
+    """
+    here = Path.cwd()
+    books = [here.parent, paths.BOOK] if _description(here) else [paths.BOOK]
+    for book in books:
+        file = book / f"{name}.py"
+        spec = importlib.util.spec_from_file_location(f"book/{name}", file)
+        if file.is_file() and spec and spec.loader:
+            # Left out of sys.modules, so that joblib sends its functions whole and not by name.
+            module = importlib.util.module_from_spec(spec)
+            spec.loader.exec_module(module)
+            return module
+    raise ImportError(f"The book has no {name}.py. Name a folder and a file, as in shared/figures.")

@@ -1,0 +1,129 @@
+"""`srgm reproduce`: run the chapters' notebooks, and gather their verdicts."""
+
+import os
+import re
+import tempfile
+import time
+from collections import Counter
+from collections.abc import Iterator
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import contextmanager
+from pathlib import Path
+
+import joblib
+
+from srgmlib._base.errors import one_of, whole
+from srgmlib._base.notebooks import NotebookError, execute, parameter_names
+from srgmlib._base.records import read_record, write_record
+from srgmlib._data import workbook
+from srgmlib._experiments.study import SHARED_RUNS
+from srgmlib._reading.catalogue import file_or_series
+from srgmlib.book._folders import discover, find
+from srgmlib.book._scoreboard import (
+    FAILED_KEY,
+    NOT_APPLICABLE,
+    RECORD_KEY,
+    rows_in,
+    stored_in,
+    write_csv,
+)
+
+
+def reproduce(
+    chapters: list[str], parameters: dict[str, str], out: Path, workers: int | None = None
+) -> list[str]:
+    """Write the executed notebooks and `scoreboard.csv` into `out`; return what went wrong."""
+    folders = [find(name) for name in chapters] or list(discover().values())
+    # Replications go first, and a notebook after those whose runs it repeats.
+    turns = {
+        path: (path.stem != "replication", bool(folder.follows), folder.order)
+        for folder in folders
+        for path in sorted(folder.path.glob("*.ipynb"))
+    }
+    notebooks = sorted(turns, key=turns.__getitem__)
+    if not notebooks:
+        raise ValueError(f"There is no notebook in {folders[0].path}.")
+    accepted = {path: parameter_names(path) for path in notebooks}
+    values = _validated(parameters, set().union(*accepted.values()))
+    targets = {path: out / path.parent.name / path.name for path in turns}
+    if any(target.resolve() == path.resolve() for path, target in targets.items()):
+        raise ValueError("That would write over the book's own notebooks. Name another folder.")
+    finished: list[Path] = []
+
+    def run(path: Path) -> str:
+        began, problem, name = time.perf_counter(), "", f"{path.parent.name}/{path.name}"
+        targets[path].parent.mkdir(parents=True, exist_ok=True)
+        try:
+            given = {key: value for key, value in values.items() if key in accepted[path]}
+            execute(path, targets[path], given, path.parent)
+        except NotebookError as error:
+            problem = f"{name}: {error}"
+        else:  # a notebook that lacks its closing check must not pass for that
+            problem = "\n".join(f"{name}: {text}" for text in stored_in(targets[path], FAILED_KEY))
+        finished.append(path)
+        outcome = f"{'FAILED after' if problem else 'ran in'} {time.perf_counter() - began:.0f} s"
+        print(f"[{len(finished)}/{len(notebooks)}] {name} {outcome}", flush=True)
+        return problem
+
+    cores = joblib.cpu_count() if workers is None else whole("workers", workers)
+    at_once = min(cores, len(notebooks))
+    print(f"Running {len(notebooks)} notebook(s), {at_once} at a time", flush=True)
+    with build_environment(cores // at_once), ThreadPoolExecutor(at_once) as pool:
+        problems = list(filter(None, pool.map(run, notebooks)))
+
+    rows = [row for target in targets.values() for row in rows_in(target)]
+    write_csv(rows, out / "scoreboard.csv")
+    tally = Counter(row["verdict"] for row in rows)
+    counts = ", ".join(f"{count} {verdict}" for verdict, count in tally.most_common())
+    print(f"{out / 'scoreboard.csv'}: {counts or 'no rows'}")
+    if tally[NOT_APPLICABLE]:
+        print("The verdicts do not apply: the protocol or the data set is not the paper's.")
+    return problems
+
+
+def record(chapter: str, out: Path, seed: int) -> None:
+    """Run a replication, and record its results on the workbook's series."""
+    folder = find(chapter)
+    if out.exists():
+        read_record(out, folder.record)  # refuses to write over anything else
+    if not workbook.find():
+        raise ValueError("This needs SFRAT's workbook. Run `srgm data download` first.")
+    with tempfile.TemporaryDirectory() as scratch:
+        executed, problem = Path(scratch) / "executed.ipynb", ""
+        given = {"seed": whole("seed", seed, 0)}
+        try:
+            execute(folder.path / "replication.ipynb", executed, given, folder.path)
+        except NotebookError as error:  # an unexpected verdict does not spoil the runs
+            problem = f" {error}"
+        contents = stored_in(executed, RECORD_KEY)
+    if not contents:
+        raise ValueError(f"The {chapter} chapter gave nothing to record.{problem}")
+    write_record(out, folder.record, contents[0])
+
+
+def _validated(parameters: dict[str, str], known: set[str]) -> dict[str, int | str]:
+    """Check the parameters before any kernel starts; papermill only warns of a misspelt one."""
+    values: dict[str, int | str] = {}
+    for name, text in parameters.items():
+        if one_of("parameter", name, sorted(known)) == "dataset":
+            if text:
+                file_or_series(text)
+            values[name] = str(Path(text).resolve()) if Path(text).is_file() else text
+        else:
+            number = int(text) if re.fullmatch(r"-?\d+", text) else text
+            values[name] = whole(name, number, {"seed": 0, "iterations": 2}.get(name, 1))
+    return values
+
+
+@contextmanager
+def build_environment(cores_each: int) -> Iterator[None]:
+    """Give the kernels started inside the block their share of the cores, and a folder of runs."""
+    before = dict(os.environ)
+    os.environ.update(LOKY_MAX_CPU_COUNT=str(cores_each), OPENBLAS_NUM_THREADS="1")
+    try:
+        with tempfile.TemporaryDirectory() as shared_runs:
+            os.environ[SHARED_RUNS] = shared_runs
+            yield
+    finally:
+        os.environ.clear()
+        os.environ.update(before)

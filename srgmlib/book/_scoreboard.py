@@ -1,0 +1,54 @@
+"""The scoreboard: every verdict, as the executed notebooks recorded it."""
+
+import csv
+import json
+import re
+from collections.abc import Iterable
+from pathlib import Path
+from typing import Any
+
+COLUMNS = (
+    *("chapter", "table", "item", "published", "ours"),
+    *("rule", "verdict", "expected", "source", "note"),
+)
+MARKS = {"reproduced": "✓", "improved": "▲", "differs": "✗", "quoted": "Q", "unverifiable": "?"}
+NOT_APPLICABLE = "not-applicable"
+#: Keys in the metadata of a notebook's outputs.
+VERDICTS_KEY, RECORD_KEY, FAILED_KEY = "srgm_verdicts", "srgm_record", "srgm_failed"
+
+Row = dict[str, Any]
+
+
+def anchor(row: Row) -> str:
+    """Return the id of a row's cell on its chapter's page."""
+    return re.sub(r"[^a-z0-9]+", "-", f"{row['table']} {row['item']}".lower()).strip("-")
+
+
+def unexpected(row: Row) -> str:
+    """Describe a verdict that is not the expected one, or one of two joined by |."""
+    if row["verdict"] in (NOT_APPLICABLE, *row["expected"].split("|")):
+        return ""
+    return (
+        f"{row['table']}, {row['item']}: {row['verdict']}, not {row['expected']} "
+        f"(paper {row['published']}, ours {row['ours']})"
+    )
+
+
+def stored_in(notebook: Path, key: str) -> list[Any]:
+    """Return what the outputs of an executed notebook carry under a key of their metadata."""
+    cells = json.loads(notebook.read_text(encoding="utf-8"))["cells"]
+    outputs = [output for cell in cells for output in cell.get("outputs", [])]
+    return [output["metadata"][key] for output in outputs if key in output.get("metadata", {})]
+
+
+def rows_in(notebook: Path) -> list[Row]:
+    """Return the verdicts in an executed notebook."""
+    return [row for rows in stored_in(notebook, VERDICTS_KEY) for row in rows]
+
+
+def write_csv(rows: Iterable[Row], path: Path) -> None:
+    """Write `scoreboard.csv`."""
+    with path.open("w", encoding="utf-8", newline="") as file:
+        writer = csv.DictWriter(file, COLUMNS, extrasaction="ignore", lineterminator="\n")
+        writer.writeheader()
+        writer.writerows(rows)

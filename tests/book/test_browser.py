@@ -1,0 +1,162 @@
+"""The rendered book and JupyterLab in Chromium, with nothing but loopback to talk to."""
+
+import functools
+import http.server
+import json
+import os
+import secrets
+import shutil
+import subprocess
+import sys
+import threading
+import time
+from urllib.parse import unquote, urldefrag
+
+import pytest
+from playwright.sync_api import expect, sync_playwright
+
+from tools.book_extension import contents
+from tools.build_book import ROOT, render
+
+pytestmark = pytest.mark.browser
+
+
+def pages_in(entry):
+    if isinstance(entry, dict):
+        own = [entry[key] for key in ("root", "file") if key in entry]
+        return own + [page for value in entry.values() for page in pages_in(value)]
+    return [page for item in entry for page in pages_in(item)] if isinstance(entry, list) else []
+
+
+PAGES = pages_in(contents(ROOT))
+
+
+@pytest.fixture(scope="module")
+def browser():
+    names = [os.environ.get("CHROMIUM", "chromium"), "chromium-browser", "google-chrome"]
+    path = next(filter(None, map(shutil.which, names)), None)
+    if path is None:
+        (pytest.fail if os.environ.get("CI") else pytest.skip)(
+            "needs Chromium on PATH, or CHROMIUM"
+        )
+    offline = "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1"
+    with sync_playwright() as playwright:
+        yield playwright.chromium.launch(executable_path=path, args=[offline])
+
+
+class QuietHandler(http.server.SimpleHTTPRequestHandler):
+    def log_message(self, *arguments):
+        pass
+
+
+@pytest.fixture(scope="module")
+def site(browser, tmp_path_factory):
+    html = render(tmp_path_factory.mktemp("book"))
+    handler = functools.partial(QuietHandler, directory=html)
+    with http.server.ThreadingHTTPServer(("127.0.0.1", 0), handler) as server:
+        threading.Thread(target=server.serve_forever, daemon=True).start()
+        yield f"http://127.0.0.1:{server.server_port}/", html
+        server.shutdown()
+
+
+@pytest.fixture
+def page(browser, site):
+    """A phone-sized page that fails its test on any console error or failed request."""
+    page, problems = browser.new_page(viewport={"width": 390, "height": 800}), []
+    page.on("console", lambda m: m.type == "error" and problems.append(f"{m.text} {m.location}"))
+    page.on("pageerror", lambda error: problems.append(str(error)))
+    page.on("request", lambda r: r.url.startswith((site[0], "data:")) or problems.append(r.url))
+    yield page
+    page.close()
+    assert [problem for problem in problems if "favicon.ico" not in problem] == []
+
+
+@pytest.mark.parametrize("name", PAGES)
+def test_a_page_renders_whole(page, site, name):
+    address, html = site
+    page.goto(f"{address}{name}.html")
+    expect(page.locator(".math:not(:has(mjx-container))")).to_have_count(0)
+    expect(page.locator("mjx-merror")).to_have_count(0)
+    assert "$" not in page.locator("article p:not(:has(code))").all_inner_texts().__repr__()
+    assert page.evaluate("[...document.images].every(i => i.naturalWidth > 0)")
+    assert page.evaluate("[...document.images].every(i => i.alt && !i.alt.includes('_images'))")
+    assert page.evaluate("document.documentElement.scrollWidth <= innerWidth")
+    links = {
+        link
+        for link in page.evaluate("[...document.links].map(a => a.href)")
+        if link.startswith(address)
+    }
+    text_of = functools.cache(lambda path: path.read_text(encoding="utf-8"))
+    for url, fragment in map(urldefrag, links):
+        target = html / unquote(url.removeprefix(address))
+        assert target.is_file(), url
+        assert not fragment or f'id="{unquote(fragment)}"' in text_of(target), f"{url}#{fragment}"
+    if (ROOT / f"{name}.ipynb").exists():
+        assert f"{address}_sources/{name}.ipynb" in links
+
+
+def test_mathematics_is_there_to_be_typeset(page, site):
+    page.goto(f"{site[0]}book/gwo/replication.html")
+    expect(page.locator("div.math mjx-container").first).to_be_visible()
+
+
+def test_tables_stay_legible_in_the_dark(page, site):
+    page.emulate_media(color_scheme="dark")
+    page.goto(f"{site[0]}book/gwo/replication.html")
+    panel = page.locator(".text_html:has(.srgm-table)").first
+    expect(panel).to_have_css("background-color", "rgba(0, 0, 0, 0)")
+
+
+def test_the_contents_open_on_a_phone(page, site):
+    page.goto(f"{site[0]}book/index.html")
+    page.locator(".primary-toggle:visible").first.click()
+    expect(
+        page.locator("a:visible", has_text="A primer on growth models").first
+    ).to_be_in_viewport()
+
+
+def test_search_finds_a_chapter(page, site):
+    page.goto(f"{site[0]}search.html?q=pollination")
+    expect(page.locator("#search-results a[href*='fpa/replication']").first).to_be_visible()
+
+
+def test_a_chapter_runs_in_jupyterlab(browser, tmp_path):
+    shutil.copy(ROOT / "book" / "gwo" / "replication.ipynb", tmp_path)
+    private = ("RUNTIME_DIR", "CONFIG_DIR", "DATA_DIR")
+    env = os.environ | {f"JUPYTER_{name}": str(tmp_path / name) for name in private}
+    token = secrets.token_hex()
+    options = [
+        "--no-browser",
+        "--allow-root",
+        "--ip=127.0.0.1",
+        "--port=0",
+        f"--IdentityProvider.token={token}",
+    ]
+    options += ["--LabApp.news_url=None", "--LabApp.extension_manager=readonly"]
+    options += ["--LabApp.check_for_updates_class=jupyterlab.NeverCheckForUpdate"]
+    with subprocess.Popen(
+        [sys.executable, "-m", "jupyterlab", *options], cwd=tmp_path, env=env
+    ) as lab:
+        try:
+            while not (
+                found := [
+                    p for p in tmp_path.glob("RUNTIME_DIR/jpserver-*.json") if p.stat().st_size
+                ]
+            ):
+                assert lab.poll() is None
+                time.sleep(0.1)
+            page = browser.new_page()
+            page.set_default_timeout(120_000)
+            url = json.loads(found[0].read_text())["url"]
+            page.goto(f"{url}lab/tree/replication.ipynb?token={token}")
+            page.get_by_text("| Idle").wait_for()
+            # Change the one cell of parameters, as a reader would, and run it and the next.
+            page.locator(".jp-CodeCell .cm-content").first.click()
+            page.keyboard.press("ControlOrMeta+End")
+            page.keyboard.type("\nruns = 5")
+            page.keyboard.press("Shift+Enter")
+            page.keyboard.press("Shift+Enter")
+            page.get_by_text("The verdicts do not apply to this run.").first.wait_for()
+            page.close()
+        finally:
+            lab.terminate()

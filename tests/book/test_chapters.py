@@ -1,0 +1,111 @@
+"""What every chapter's folder must hold, and what a Chapter checks."""
+
+import ast
+import csv
+import json
+import re
+from pathlib import Path
+
+import pytest
+
+import srgmlib as srgm
+from srgmlib import book
+from srgmlib.book import Case, Chapter, CheckFailed
+from srgmlib.book._folders import discover
+from srgmlib.book._scoreboard import MARKS, rows_in, unexpected
+
+ROOT = Path(__file__).parents[2]
+PAPERS = [name for name, folder in discover().items() if folder.is_paper]
+NOTEBOOKS = sorted(ROOT.glob("book/*/*.ipynb"))
+REFERENCE = (ROOT / "book" / "reference" / "api.md").read_text(encoding="utf-8")
+
+
+def short(path):
+    return f"{path.parent.name}/{path.name}"
+
+
+def code_in(path):
+    text = path.read_text(encoding="utf-8")
+    if path.suffix == ".py":
+        return text
+    cells = json.loads(text)["cells"]
+    return "\n".join("".join(cell["source"]) for cell in cells if cell["cell_type"] == "code")
+
+
+@pytest.mark.parametrize("package", [srgm, book])
+def test_every_public_name_loads_and_is_in_the_reference(package):
+    for name in package.__all__:
+        assert getattr(package, name) is not None
+        assert re.search(rf"{package.__name__}\.{name}\b", REFERENCE), name
+
+
+@pytest.mark.parametrize("path", [*NOTEBOOKS, *sorted(ROOT.glob("book/*/*.py"))], ids=short)
+def test_a_chapter_uses_only_public_names(path):
+    for node in ast.walk(ast.parse(code_in(path))):
+        if isinstance(node, ast.Import):
+            assert not any(alias.name.startswith("srgmlib.") for alias in node.names)
+        elif isinstance(node, ast.ImportFrom) and node.module.startswith("srgmlib"):
+            public = {"srgmlib": srgm.__all__, "srgmlib.book": book.__all__}[node.module]
+            assert {alias.name for alias in node.names} <= set(public)
+        elif isinstance(node, ast.Attribute):
+            assert not re.match("_[a-z]", node.attr), node.attr
+
+
+@pytest.mark.parametrize("path", NOTEBOOKS, ids=short)
+def test_a_chapters_notebook_ends_with_its_check(path):
+    code = code_in(path)
+    closing = "chapter.verdicts()" if path.stem == "replication" else "chapter.check()"
+    assert "Chapter(" not in code or code.endswith(closing)
+
+
+@pytest.mark.parametrize("paper", PAPERS)
+def test_published_rows_are_complete_and_the_stored_notebook_judged_them(paper):
+    with (ROOT / "book" / paper / "published.csv").open(encoding="utf-8") as file:
+        rows = list(csv.DictReader(file))
+    for row in rows:
+        expected = set(row["expected"].split("|"))
+        assert expected <= set(MARKS) and len(expected) <= 2, row
+        assert row["note"] or not expected & {"differs", "unverifiable"}, row
+    stored = rows_in(ROOT / "book" / paper / "replication.ipynb")
+    assert not any(map(unexpected, stored))
+    assert sorted([*row.values()] for row in rows) == sorted(
+        [r[k] for k in rows[0]] for r in stored
+    )
+
+
+@pytest.mark.parametrize("path", NOTEBOOKS, ids=short)
+def test_stored_notebooks_are_executed_and_exempt_from_nothing(path):
+    text = path.read_text(encoding="utf-8")
+    cells = [cell for cell in json.loads(text)["cells"] if cell["cell_type"] == "code"]
+    assert all(cell["execution_count"] for cell in cells)  # nbval passes a cell that was not run
+    assert "nbval" not in json.dumps([[cell["metadata"], cell["source"]] for cell in cells]).lower()
+    assert "papermill" not in json.loads(text)["metadata"] and str(ROOT) not in text
+
+
+def test_a_row_left_out_an_unknown_row_or_a_false_sentence_fails_the_check():
+    with pytest.raises(CheckFailed, match="not computed"):
+        Chapter("gwo").verdicts()
+    chapter = Chapter("gwo")
+    chapter.finding(True, "Wolves hunt.")
+    chapter.check()
+    chapter.finding(False, "Wolves fly.")
+    chapter.table("Table 99", "", {"wolves": {"wings": 2.0}})
+    with pytest.raises(CheckFailed, match=r"(?s)Wolves fly.*no row for Table 99"):
+        chapter.check()
+
+
+def test_a_case_keeps_back_its_test_points_and_takes_its_own_bounds():
+    data, box = srgm.load("tohma-111"), {"a": (0, 1000), "b": (0, 1), "c": (0, 1)}
+    case = Case("days", data, "goel-okumoto", box, training=0.7)
+    assert (case.points, list(case.bounds)) == (78, ["a", "b"])
+    assert case.optimum == pytest.approx(25.184455, abs=1e-6)
+    trial = Chapter("gwo").study([case], {"PSO": {"runs": 2}}, iterations=300)["days"]["PSO"]
+    assert trial.arrived.all() and trial.test_rmse == pytest.approx(77.86216, abs=1e-3)
+    with pytest.raises(ValueError, match="keeps no points back"):
+        Case("all", data, "power", box).test_rmse(trial.runs.positions)
+
+
+@pytest.mark.parametrize("settings", [{"runs": "100"}, {"runs": 0}, {"seed": -1}, {"rums": 5}])
+def test_notebook_parameters_are_validated(settings):
+    with pytest.raises(ValueError, match=r"must be|Unknown"):
+        Chapter("gwo", **settings)

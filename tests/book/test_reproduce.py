@@ -1,0 +1,143 @@
+"""`srgm reproduce` and `srgm record`, and proof that the guard can fail."""
+
+import json
+import shutil
+from pathlib import Path
+
+import nbformat
+import pandas as pd
+import pytest
+
+from srgmlib.book._scoreboard import COLUMNS
+from tools.book_extension import contents
+
+pytestmark = pytest.mark.slow
+
+ROOT = Path(__file__).parents[2]
+SIXTH = """
+import srgmlib as srgm
+from srgmlib.book import Case, Chapter, load_code
+
+chapter = Chapter("sixth", seed=seed, runs=runs)
+case = Case("ohba", srgm.load("ohba"), "goel-okumoto", {"a": (0, 1000), "b": (0, 1)})
+trial = chapter.study([case], {"PSO": {}}, runs=runs, iterations=200)["ohba"]["PSO"]
+mse = load_code("sixth/tables").mse(trial)
+chapter.table("Table 1", "", {"ohba": {"MSE": mse, "the same, misprinted": mse}})
+chapter.verdicts()
+"""
+
+
+def write_sixth_paper(book, code=SIXTH):
+    (folder := book / "sixth").mkdir()
+    (folder / "paper.toml").write_text('title = "A sixth paper"\n[protocol]\nruns = 4\n')
+    (folder / "tables.py").write_text("def mse(trial):\n    return trial.runs.best.min() ** 2\n")
+    (folder / "published.csv").write_text(
+        "table,item,published,rule,expected,note\n"
+        "Table 1,ohba: MSE,139.815,optimum,reproduced,\n"
+        'Table 1,"ohba: the same, misprinted",138.815,optimum,differs,A misprint.\n'
+    )
+    parameters = nbformat.v4.new_code_cell("seed = 0\nruns = 4", metadata={"tags": ["parameters"]})
+    kernel = {"kernelspec": {"name": "python3", "display_name": "Python", "language": "python"}}
+    cells = [parameters, nbformat.v4.new_code_cell(code)]
+    nbformat.write(
+        nbformat.v4.new_notebook(cells=cells, metadata=kernel), folder / "replication.ipynb"
+    )
+
+
+def test_a_sixth_paper_is_a_folder_alone(small_book, srgm_command):
+    write_sixth_paper(small_book / "book")
+    done = srgm_command("reproduce", "--out", "out", "-p", "seed", 11)
+    assert done.returncode == 0, done.stderr
+    board = pd.read_csv(small_book / "out" / "scoreboard.csv")
+    assert tuple(board.columns) == COLUMNS
+    assert board["chapter"].tolist() == ["gwo"] * 6 + ["sixth"] * 2
+    assert board["verdict"].tolist()[6:] == ["reproduced", "differs"]
+    shutil.copy(ROOT / "_toc.yml", small_book)
+    assert "book/sixth/replication" in str(contents(small_book))
+
+
+def test_a_paper_outside_the_book_runs_and_a_false_sentence_fails_it_unchecked(
+    srgm_command, tmp_path
+):
+    unchecked = SIXTH.replace("chapter.verdicts()", 'chapter.finding(mse < 1, "A close fit.")')
+    write_sixth_paper(tmp_path, unchecked)
+    done = srgm_command("reproduce", "sixth", "--out", "out")
+    assert done.returncode == 1 and "sentence: A close fit." in done.stderr
+    assert "write over" in srgm_command("reproduce", "sixth", "--out", ".").stderr
+
+
+@pytest.fixture
+def small_book(tmp_path, monkeypatch):
+    """A copy of the project whose gwo chapter judges the first row of Table 7, and no other."""
+    for folder in ("srgmlib", "data"):
+        shutil.copytree(ROOT / folder, tmp_path / folder)
+    shutil.copytree(ROOT / "book" / "shared", tmp_path / "book" / "shared")
+    (chapter := tmp_path / "book" / "gwo").mkdir()
+    shutil.copy(ROOT / "book" / "gwo" / "paper.toml", chapter)
+    table = pd.read_csv(ROOT / "book" / "gwo" / "published.csv", dtype=str)
+    kept = (table["table"] == "Table 7") & table["item"].str.startswith("goel-okumoto")
+    table[kept].to_csv(chapter / "published.csv", index=False)
+    notebook = nbformat.read(ROOT / "book" / "gwo" / "replication.ipynb", 4)
+    code = [cell for cell in notebook.cells if cell.cell_type == "code"]
+    middle = nbformat.v4.new_code_cell(
+        'runs = chapter.study(first[:1], {"GWO": {}, "HGWO": {}}, runs=runs)\n'
+        'chapter.table("Table 7", "", alneamy.against_hybrid(runs, "GWO"))'
+    )
+    notebook.cells = [*code[:3], middle, code[-1]]
+    nbformat.write(notebook, chapter / "replication.ipynb")
+    monkeypatch.setenv("PYTHONPATH", str(tmp_path))
+    return tmp_path
+
+
+@pytest.mark.parametrize(
+    ("file", "before", "after"),
+    [
+        ("book/gwo/published.csv", "77.901", "79.901"),
+        ("data/tohma-111.csv", "22,9\n23,4\n", "22,9\n23,14\n"),
+        ("srgmlib/_optimizers/gwo.py", "a = 2 - cycle * 2 / iterations", "a = 2"),
+    ],
+    ids=["published value", "data point", "optimizer"],
+)
+def test_a_change_turns_the_check_red(small_book, srgm_command, file, before, after):
+    path = small_book / file
+    assert before in path.read_text()
+    path.write_text(path.read_text().replace(before, after))
+    done = srgm_command("reproduce", "gwo", "--out", "out")
+    assert done.returncode == 1 and "differs, not reproduced" in done.stderr
+    assert "differs" in pd.read_csv(small_book / "out" / "scoreboard.csv")["verdict"].tolist()
+
+
+def test_another_protocol_and_data_set_run_without_verdicts(srgm_command, tmp_path):
+    settings = ["-p", "runs", 3, "-p", "iterations", 20, "-p", "dataset", "tandem-2"]
+    done = srgm_command("reproduce", "gwo", *settings, "--out", "out")
+    assert done.returncode == 0, done.stderr
+    assert "do not apply" in done.stdout
+    assert "do not apply" in (tmp_path / "out" / "gwo" / "scrutiny.ipynb").read_text(
+        encoding="utf-8"
+    )
+    assert set(pd.read_csv(tmp_path / "out" / "scoreboard.csv")["verdict"]) == {"not-applicable"}
+
+
+def test_without_the_workbook_the_whale_chapter_is_whole(no_workbook, srgm_command, tmp_path):
+    for folder in ("srgmlib", "data", "book/mwoa", "book/shared"):
+        shutil.copytree(
+            ROOT / folder, tmp_path / folder, ignore=shutil.ignore_patterns("scrutiny*")
+        )
+    assert (
+        srgm_command("reproduce", "mwoa", "--out", "out", PYTHONPATH=str(tmp_path)).returncode == 0
+    )
+    board = pd.read_csv(tmp_path / "out" / "scoreboard.csv")
+    assert ((board["source"] == "rerun") == board["item"].str.startswith("tohma-111")).all()
+    assert "srgm data download" in (tmp_path / "out/mwoa/replication.ipynb").read_text(
+        encoding="utf-8"
+    )
+
+
+def test_with_the_workbook_a_new_record_is_the_committed_one(workbook, srgm_command, tmp_path):
+    assert srgm_command("record", "--out", "new.json").returncode == 0
+    new = json.loads((tmp_path / "new.json").read_text())
+    committed = json.loads((ROOT / "book" / "mwoa" / "record.json").read_text())
+    assert new["settings"] == committed["settings"] and len(new["cells"]) == 6
+    for label, cell in committed["cells"].items():
+        assert cell.keys() == new["cells"][label].keys()
+        assert cell["exact"] == pytest.approx(new["cells"][label]["exact"])

@@ -1,0 +1,78 @@
+import json
+import re
+
+import pytest
+
+import srgmlib as srgm
+
+
+def strict_json(text):
+    return json.loads(text, parse_constant=pytest.fail)
+
+
+def test_fit_prints_how_it_read_the_file_and_the_ranking(srgm_command, tmp_path):
+    srgm.load("ohba").to_frame().to_csv(tmp_path / "log.csv", sep=";", index=False)
+    done = srgm_command("fit", "log.csv")
+    assert (done.returncode, done.stderr) == (0, "")
+    assert "328 failures" in done.stdout and "semicolons" in done.stdout
+    assert all(model in done.stdout for model in srgm.MODELS)
+
+
+def test_json_is_valid_with_infinite_values_and_warnings_go_to_stderr(srgm_command, tmp_path):
+    (tmp_path / "log.txt").write_text("1\n2\n2\n3\n5\n6\n8\n9\n")
+    done = srgm_command("fit", "log.txt", "--kind", "counts", "--json")
+    result = strict_json(done.stdout)
+    fit = next(fit for fit in result["fits"] if fit["model"] == "goel-okumoto")
+    assert (result["failures"], result["end"], fit["status"], fit["total"]) == (
+        36,
+        8,
+        "unbounded",
+        None,
+    )
+    assert done.returncode == 0 and done.stderr.startswith("Warning: No reliability growth")
+
+
+def test_forecast_matches_the_library(srgm_command):
+    result = strict_json(srgm_command("forecast", "sys1", "--horizon", 9000, "--json").stdout)
+    ours = srgm.forecast(srgm.load("sys1"), 9000)
+    assert [result[k] for k in ("expected", "lower", "upper")] == [
+        ours.expected,
+        ours.lower,
+        ours.upper,
+    ]
+
+
+@pytest.mark.parametrize(
+    ("arguments", "message"),
+    [
+        ("fit missing.csv", "neither a file nor"),
+        ("fit ohba --model weibul", "Did you mean 'weibull'"),
+        ("fit tohma-46", "srgm data download"),
+        ("forecast ohba --horizon -1", "horizon must be"),
+    ],
+)
+def test_errors_go_to_stderr(srgm_command, no_workbook, arguments, message):
+    done = srgm_command(*arguments.split())
+    assert (done.returncode, done.stdout) == (1, "")
+    assert message in done.stderr
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(
+    ("arguments", "message"),
+    [
+        ("report ohba -o notes.csv", "Name an .html file"),
+        ("reproduce gow", "Did you mean 'gwo'"),
+        ("reproduce gwo -p sed 1", "Did you mean 'seed'"),
+        ("reproduce gwo -p runs 1e2", "runs must be a whole number"),
+        ("reproduce gwo -p dataset nothing", "neither a file nor"),
+        ("reproduce gwo -p seed", "a name and a value"),
+        ("record --out whales.json", "srgm data download"),
+    ],
+)
+def test_errors_of_the_commands_that_run_notebooks(srgm_command, no_workbook, arguments, message):
+    test_errors_go_to_stderr(srgm_command, no_workbook, arguments, message)
+
+
+def test_data_list_says_what_needs_a_download(srgm_command, no_workbook):
+    assert re.search(r"tohma-46 .* needs download", srgm_command("data", "list").stdout)
