@@ -92,6 +92,8 @@ def _listing(rows: list[Row]) -> str:
                     f"{html.escape(row['item'])}</a>",
                     "paper": html.escape(row["published"]),
                     "ours": html.escape(row["ours"]),
+                    "band": row["band"],
+                    "runs": str(row["runs"] or ""),
                     "source": row["source"],
                 }
                 for row in chosen

@@ -11,7 +11,7 @@ from matplotlib.figure import Figure
 from numpy.typing import NDArray
 
 import srgmlib as srgm
-from srgmlib.book import Chapter, load_code, parallel_map
+from srgmlib.book import Chapter, Claim, load_code, parallel_map
 
 figures = load_code("shared/figures")
 
@@ -55,11 +55,11 @@ def resampled(runs: pd.DataFrame, size: int, seed: int) -> Array:
     return np.array([srgm.Design.median_run(rng.choice(values, size)) for _ in range(200)])
 
 
-def cross_validation_counts(chapter: Chapter, outcomes: Outcomes) -> dict[str, Array]:
+def cross_validation_counts(chapter: Chapter, outcomes: Outcomes, size: int) -> dict[str, Array]:
     """Return the three counts that the paper reports, in each resample of the runs."""
     middle = np.array(
         [
-            [resampled(runs, len(runs), chapter.seed_for(name, d)) for d, runs in by_design.items()]
+            [resampled(runs, size, chapter.seed_for(name, d)) for d, runs in by_design.items()]
             for name, by_design in outcomes.items()
         ]
     )  # series, design, resample, (cost, error)
@@ -71,16 +71,19 @@ def cross_validation_counts(chapter: Chapter, outcomes: Outcomes) -> dict[str, A
     }
 
 
-def bee_settings(search: Any) -> pd.DataFrame:
-    """Return the settings of the last generation's bee colonies, as the paper reports them."""
-    table = pd.DataFrame(
-        {"bees": design.population, "iterations": design.iterations, **design.options}
-        for design in search.designs.query("swarm == 'bee'")["design"]
-    )
-    shares = 100 * table[["experienced", "onlookers"]]
-    table = table.assign(**shares, scouts=100 - shares.sum(axis=1))
-    names = {name: f"{name}, %" for name in ("experienced", "onlookers", "scouts")}
-    return table.rename(columns=names | {"own_weight": "w_b", "swarm_weight": "w_g", "radius": "r"})
+def ahead(
+    chapter: Chapter, first: pd.DataFrame, second: pd.DataFrame, measure: str, size: int
+) -> Claim:
+    """Check that one design's median of `size` runs is below another's, over resamples.
+
+    It is supported in nine resamples of ten, and refuted only in 99 of 100.
+    """
+    column = ["evaluations", "error"].index(measure)
+    one = resampled(first, size, chapter.seed_for("first"))[:, column]
+    two = resampled(second, size, chapter.seed_for("second"))[:, column]
+    share = float(np.mean(one < two))
+    supported = None if 0.01 < share < 0.9 else share > 0.5
+    return Claim(supported, f"in {share:.0%} of resamples", len(first))
 
 
 def plot_shares(search: Any) -> Axes:

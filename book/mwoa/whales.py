@@ -1,10 +1,11 @@
 """The figures and tables of the whale chapter."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from typing import Any
 
 import matplotlib.pyplot as plt
 import numpy as np
+import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from numpy.typing import NDArray
@@ -46,6 +47,33 @@ def by_series(cells: Cells) -> dict[str, Cells]:
         series, model = label.split(", ")
         grouped.setdefault(series, {})[model] = cell
     return grouped
+
+
+def by_reading(
+    cells: Cells, name: str, reading: str, statistic: Callable[[list[float]], float]
+) -> pd.DataFrame:
+    """Return a statistic of an algorithm's errors under our reading and under another."""
+    rows = {
+        label: {"ours": statistic(cell[name]), reading: statistic(cell[f"{name}, {reading}"])}
+        for label, cell in cells.items()
+        if f"{name}, {reading}" in cell  # an older record has only our reading
+    }
+    return pd.DataFrame(rows).T
+
+
+def least(cells: Cells) -> pd.Series:
+    """Return the least one-stage RMSE of any run in each cell."""
+    return pd.Series(
+        {
+            label: min(min(errors) for name, errors in cell.items() if "WOA" in name)
+            for label, cell in cells.items()
+        }
+    )
+
+
+def scatter(errors: list[float]) -> Array:
+    """Return each run's distance from the median run."""
+    return abs(np.array(errors) - np.median(errors))
 
 
 def control_ranges(iterations: int, seed: int) -> Figure:

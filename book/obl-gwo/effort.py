@@ -70,13 +70,30 @@ def pooled(results: Study, name: str, model: str = "") -> Array:
     return np.concatenate([100 * trial.gap.clip(0) / trial.case.optimum for trial in trials])
 
 
+def scatter(results: Study, name: str, model: str) -> Array:
+    """Return each run's distance from its case's median run, in percent of the optimum."""
+    trials = [t[name] for label, t in results.items() if label.endswith(model)]
+    return np.concatenate([100 * abs(t.gap - np.median(t.gap)) / t.case.optimum for t in trials])
+
+
+def best_beats(results: Study, model: str, rival: str) -> Claim:
+    """Check that OBL-GWO's best run is below a rival's on every series."""
+    chosen = [trials for label, trials in results.items() if label.endswith(model)]
+    leads = np.array([t[rival].runs.best.min() - t["OBL-GWO"].runs.best.min() for t in chosen])
+    wins, losses = int((leads >= 0.005).sum()), int((leads <= -0.005).sum())
+    detail = f"{wins} lower, {len(leads) - wins - losses} equal, {losses} higher"
+    return Claim(wins == len(leads), detail, sum(len(t[rival].gap) for t in chosen))
+
+
 def proposed_beats(results: Study, rival: str) -> Claim:
     """Test that PM's RMSE under OBL-GWO is below a rival model's on every series."""
     names = [label.removesuffix(", PM") for label in results if label.endswith(", PM")]
     best = {label: trials["OBL-GWO"].runs.best for label, trials in results.items()}
     tests = [lower(best[f"{name}, PM"], best[f"{name}, {rival}"], 2) for name in names]
     wins = sum(bool(test.supported) for test in tests)
-    return Claim(wins == len(tests), f"on {wins} of {len(tests)} series")
+    return Claim(
+        wins == len(tests), f"on {wins} of {len(tests)} series", sum(t.runs for t in tests)
+    )
 
 
 _EFFORT_CURVES: dict[str, Curve] = {

@@ -5,8 +5,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-import srgmlib as srgm
-from srgmlib.book import Case, Claim, Trial, draws, lower, mean
+from srgmlib.book import Chapter, Trial, best, draws, lower, mean
 
 SWARM_RIVALS, GENETIC_RIVALS = ("PSO", "ABC", "DABC"), ("CGA", "MGA")
 
@@ -14,94 +13,97 @@ Study = dict[str, dict[str, Trial]]
 Cells = dict[str, dict[str, Any]]
 
 
-def best_mse(trial: Trial) -> float:
-    """Return the least MSE of all the runs."""
-    return float(trial.runs.best.min() ** 2)
+def _errors(trial: Trial, runs: int) -> Any:
+    return best(trial.runs.best**2, runs)
 
 
-def _parameters(trial: Trial) -> dict[str, Any]:
-    return dict(zip(trial.runs.parameters, map(draws, trial.runs.positions.T), strict=True))
+def unmirrored(positions: np.ndarray) -> np.ndarray:
+    """Give inflection S a positive b: (a, b, c) and (-a / c, -b, 1 / c) are the same curve."""
+    if positions.shape[1] != 3:
+        return positions
+    a, b, c = positions.T
+    with np.errstate(all="ignore"):
+        return np.where(b < 0, [-a / c, -b, 1 / c], [a, b, c]).T
 
 
 def against_swarms(results: Study, name: str) -> Cells:
-    """Each optimizer's test RMSE, and the parameters that `name` found."""
-    return {
-        label: {f"{n} test RMSE": draws(trials[n].test_rmse) for n in (*SWARM_RIVALS, name)}
-        | _parameters(trials[name])
-        for label, trials in results.items()
-    }
-
-
-def beats_swarms(results: Study, name: str) -> Cells:
-    """The claims of a lower test RMSE: than PSO and ABC always, and than DABC on delayed S."""
-    return {
-        label: {
-            f"{name} below {rival}": lower(
-                trials[name].test_rmse, trials[rival].test_rmse, 3, ".3f"
-            )
-            for rival in SWARM_RIVALS
-            if rival != "DABC" or label == "delayed-s"
-        }
-        for label, trials in results.items()
-    }
-
-
-def against_genetic(results: Study, name: str) -> Cells:
-    """Each optimizer's least MSE and its mean cycles to arrive, and the parameters of `name`."""
+    """Each optimizer's test RMSE, and the parameters that `name` found, for a single run."""
     cells: Cells = {}
     for label, trials in results.items():
-        cells[label] = {}
+        own = trials[name].runs
+        cells[label] = {f"{n} test RMSE": draws(trials[n].test_rmse) for n in (*SWARM_RIVALS, name)}
+        cells[label] |= {p: draws(v) for p, v in zip(own.parameters, own.positions.T, strict=True)}
+    return cells
+
+
+def against_quoted(chapter: Chapter, table: str, results: Study, name: str) -> Cells:
+    """Our test RMSE against the rivals' quoted figures. The papers concede two cases to DABC."""
+    cells: Cells = {}
+    for label, trials in results.items():
+        cells[label], ours = {}, trials[name].test_rmse
+        for rival in SWARM_RIVALS:
+            quoted = chapter.printed(table, f"{label}: {rival} test RMSE")
+            if rival == "DABC" and label != "delayed-s":
+                cells[label][f"DABC below {name}"] = lower(quoted, ours, 3, ".3f")
+            else:
+                cells[label][f"{name} below {rival}"] = lower(ours, quoted, 3, ".3f")
+    return cells
+
+
+def against_genetic(results: Study, name: str, runs: int) -> Cells:
+    """Each optimizer's least MSE of `runs` and its mean cycles, and the best run's parameters."""
+    cells: Cells = {}
+    for label, trials in results.items():
+        cells[label], own = {}, trials[name].runs
         for each in (*GENETIC_RIVALS, name):
-            cells[label][f"{each} MSE"] = best_mse(trials[each])
-            cells[label][f"{each} mean cycles"] = mean(trials[each].cycles[trials[each].arrived])
-        cells[label] |= _parameters(trials[name])
+            cells[label][f"{each} MSE"] = _errors(trials[each], runs)
+            cells[label][f"{each} mean cycles"] = mean(trials[each].cycles)
+        for parameter, values in zip(own.parameters, unmirrored(own.positions).T, strict=True):
+            cells[label][parameter] = best(own.best, runs, values)
     return cells
 
 
-def exact_on_the_bound(cells: Cells, column: str, cases: list[Case]) -> Cells:
-    """Put the exact MSE in a column, for each case whose optimum is on the edge of the box."""
-    for case in cases:
-        if srgm.fit(case.data, case.model, "lse", case.bounds).status == "at-bound":
-            cells[case.label][column] = case.optimum**2
-    return cells
-
-
-def fewer_cycles(trials: dict[str, Trial], name: str, rival: str) -> Claim:
-    """Test that `name` arrives in fewer cycles; a run that never arrives ranks last."""
-    return lower(trials[name].cycles, trials[rival].cycles, style=".0f")
-
-
-def against_hybrid(results: Study, name: str, improvement: bool = False) -> Cells:
-    """The plain algorithm beside its hybrid. Cycles are of the runs that arrived."""
+def claims_of_speed(results: Study, name: str) -> Cells:
+    """The hybrid's cycles against the plain algorithm's; and who reaches the optimum first."""
     cells: Cells = {}
     for label, trials in results.items():
         plain, hybrid = trials[name], trials[f"H{name}"]
-        alone, both = plain.cycles[plain.arrived], hybrid.cycles[hybrid.arrived]
-        first_phase = np.minimum(hybrid.runs.handover[hybrid.arrived], both)
-        single = plain.case.data != plain.case.whole  # the first group reports one run, not 100
+        cells[label] = {f"H{name} before {name}": lower(hybrid.cycles, plain.cycles, style=".0f")}
+        for rival in GENETIC_RIVALS:
+            if rival in trials:
+                claim = lower(plain.iterations, trials[rival].iterations, style=".0f")
+                cells[label][f"{name} before {rival}"] = claim
+    return cells
+
+
+def against_hybrid(results: Study, name: str, runs: int = 1, improvement: bool = False) -> Cells:
+    """The plain algorithm beside its hybrid: a single run, or the best and the mean of `runs`."""
+    cells: Cells = {}
+    for label, trials in results.items():
+        plain, hybrid = trials[name], trials[f"H{name}"]
+        single = plain.case.data != plain.case.whole  # the first group, with its test days
         error, cycles = ("test RMSE", "cycles") if single else ("MSE", "mean cycles")
         summary = draws if single else mean
+        first_phase = np.minimum(hybrid.runs.handover, hybrid.cycles)
         cells[label] = {
-            f"{name} {error}": draws(plain.test_rmse) if single else best_mse(plain),
-            f"{name} {cycles}": summary(alone),
-            f"H{name} {error}": draws(hybrid.test_rmse) if single else best_mse(hybrid),
+            f"{name} {error}": draws(plain.test_rmse) if single else _errors(plain, runs),
+            f"{name} {cycles}": summary(plain.cycles),
+            f"H{name} {error}": draws(hybrid.test_rmse) if single else _errors(hybrid, runs),
             "RGA phase": draws(first_phase),
-            f"{name} phase": draws(both - first_phase),
-            f"H{name} {cycles}": summary(both),
+            f"{name} phase": draws(hybrid.cycles - first_phase),
+            f"H{name} {cycles}": summary(hybrid.cycles),
         }
         if improvement:
-            cells[label]["saving, %"] = summary(_savings(alone, both, single))
+            cells[label]["saving, %"] = summary(_savings(plain.cycles, hybrid.cycles, single))
     return cells
 
 
 def _savings(alone: np.ndarray, both: np.ndarray, single: bool) -> np.ndarray:
     """Return one saving a pair of runs: their own, or terms whose mean is the means' saving."""
-    count = min(len(alone), len(both))
-    if single or not count:
-        return 100 * (1 - both[:count] / np.maximum(alone[:count], 1))
+    if single:
+        return 100 * (1 - both / np.maximum(alone, 1))
     ratio = both.mean() / alone.mean()
-    residuals = (both[:count] - ratio * alone[:count]) / alone.mean()
-    return 100 * (1 - ratio - (residuals - residuals.mean()))
+    return 100 * (1 - ratio - (both - ratio * alone) / alone.mean())
 
 
 def of_series(cells: Cells, series: str) -> Cells:
@@ -130,14 +132,61 @@ def speed_table(results: Study, names: list[str]) -> pd.DataFrame:
     return pd.DataFrame({n: {label: cell(t[n]) for label, t in results.items()} for n in names})
 
 
-def cycles_to_displayed_fitness(trial: Trial) -> float:
-    """Return the mean cycles until the fitness looks final in MATLAB's default display.
+def _first_within(history: np.ndarray, tolerance: float) -> np.ndarray:
+    return (abs(history - history[:, -1:]) <= tolerance).argmax(axis=1)
 
-    That shows four decimals, but five significant digits for a number below 0.001.
+
+def readings_of_cycles(trial: Trial) -> dict[str, np.ndarray]:
+    """Return each run's cycles under each reading of the papers' undefined count."""
+    rmse = trial.runs.history
+    fitness = 1 / (trial.case.points * rmse**2)
+    # MATLAB shows four decimals, but five significant digits of a number below 0.001.
+    final = fitness[:, -1].max()
+    displayed = 1e-4 if final >= 1e-3 else 10 ** (np.floor(np.log10(final)) - 4)
+    return {
+        "own RMSE": trial.cycles,
+        "own MSE": _first_within(rmse**2, 1e-4),
+        "own fitness": _first_within(fitness, 1e-4),
+        "displayed fitness": _first_within(np.round(fitness / displayed), 0),
+        "last gain": _first_within(rmse, 0),
+        "the optimum": trial.iterations[trial.arrived],
+    }
+
+
+def mean_cycles(chapter: Chapter, table: str, results: Study, name: str) -> pd.DataFrame:
+    """Return the mean cycles of an algorithm and its hybrid by each reading, and as printed."""
+    rows = {}
+    for label, trials in results.items():
+        for each in (name, f"H{name}"):
+            readings = readings_of_cycles(trials[each])
+            rows[label, each] = {reading: pd.Series(c).mean() for reading, c in readings.items()}
+            rows[label, each]["paper"] = chapter.printed(table, f"{label}: {each} mean cycles")
+    return pd.DataFrame(rows).T
+
+
+def near_the_paper(counts: pd.DataFrame) -> pd.Series:
+    """Count, for each reading in `mean_cycles`, the means within a tenth of the paper's."""
+    return (abs(counts.drop(columns="paper").div(counts["paper"], axis=0) - 1) < 0.1).sum()
+
+
+def genetic_phases(
+    chapter: Chapter, table: str, on_fitness: Study, on_rmse: Study, hybrid: str
+) -> pd.DataFrame:
+    """Return the percentage of runs whose RGA phase is the printed one, under each stop."""
+    rows = {}
+    for label in on_rmse:
+        printed = chapter.printed(table, f"{label}: RGA phase")
+        rows[label] = {"printed phase": printed}
+        for stop, results in {"on fitness": on_fitness, "on RMSE": on_rmse}.items():
+            rows[label][stop] = 100 * np.mean(results[label][hybrid].runs.handover == printed)
+    return pd.DataFrame(rows).T
+
+
+def saving(plain: Trial, hybrid: Trial) -> float:
+    """Return the hybrid's saving in mean evaluations to arrive, in percent.
+
+    A run that never arrives is charged all that plain runs spend.
     """
-    final = 1 / (trial.case.points * trial.case.optimum**2)
-    unit = 1e-4 if final >= 1e-3 else 10 ** (np.floor(np.log10(final)) - 4)
-    cycles = trial.runs.iterations_to(
-        (trial.case.points * (round(final / unit) - 0.5) * unit) ** -0.5
-    )
-    return mean(cycles[np.isfinite(cycles)]).value
+    budget = plain.runs.evaluations.max()
+    alone, both = (np.minimum(trial.evaluations, budget).mean() for trial in (plain, hybrid))
+    return float(100 * (1 - both / alone))

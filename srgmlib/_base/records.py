@@ -8,7 +8,9 @@ from importlib.metadata import version
 from pathlib import Path
 from typing import Any
 
-FORMAT = 1
+#: The newest format of each kind that has gone past 1. Every earlier one still opens.
+#: design-search 2: a design with no swarm starts from the best of its population.
+FORMATS = {"design-search": 2}
 
 
 def provenance(*packages: str) -> dict[str, Any]:
@@ -29,7 +31,7 @@ def write_record(path: Path, kind: str, content: dict[str, Any]) -> None:
     """Write a record whole or not at all, so that being killed cannot damage the last one."""
     path.parent.mkdir(parents=True, exist_ok=True)
     partial = path.with_name(path.name + ".partial")
-    fields = {"format": FORMAT, "kind": kind, **content}
+    fields = {"format": FORMATS.get(kind, 1), "kind": kind, **content}
     lines = [f"{json.dumps(key)}: {json.dumps(value)}" for key, value in fields.items()]
     with partial.open("w", encoding="utf-8") as file:
         file.write("{\n" + ",\n".join(lines) + "\n}\n")
@@ -47,8 +49,9 @@ def read_record(path: Path, kind: str) -> dict[str, Any]:
         found = None
     if found != kind:
         raise ValueError(f"{path} is not a {kind} record, and was left alone. Name another file.")
-    if written_as != FORMAT:
-        raise ValueError(f"{path} has format {written_as}, not {FORMAT}. Upgrade srgmlib.")
+    newest = FORMATS.get(kind, 1)
+    if written_as not in range(1, newest + 1):
+        raise ValueError(f"{path} has format {written_as}, not {newest}. Upgrade srgmlib.")
     return record
 
 

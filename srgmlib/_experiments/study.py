@@ -104,6 +104,11 @@ class Trial:
 
     @property
     def cycles(self) -> Array:
+        """The iterations taken to come within 0.0001 of the run's own final RMSE."""
+        return (self.runs.history <= self.runs.best[:, None] + ARRIVAL).argmax(axis=1)
+
+    @property
+    def iterations(self) -> Array:
         """The iterations taken to arrive; infinity for a run that did not."""
         return self.runs.iterations_to(self.case.optimum + ARRIVAL)
 
@@ -115,7 +120,7 @@ class Trial:
     @property
     def arrived(self) -> Array:
         """Whether the run arrived."""
-        return np.isfinite(self.cycles)
+        return np.isfinite(self.iterations)
 
     @property
     def gap(self) -> Array:

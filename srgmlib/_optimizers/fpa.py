@@ -34,11 +34,17 @@ def fpa(
 
 
 def hfpa(
-    task: Task, flowers: Array, iterations: int, *, switch: float = 0.8, listing: bool = False
+    task: Task,
+    flowers: Array,
+    iterations: int,
+    *,
+    switch: float = 0.8,
+    listing: bool = False,
+    points: int | None = None,
 ) -> None:
     """RGA runs until it stalls; FPA starts from its population, with the iterations left."""
     mutation = 0.0 if listing else 0.1  # the listing computes a mutant and never stores it
-    flowers, values = rga(task, flowers, iterations, mutation=mutation)
+    flowers, values = rga(task, flowers, iterations, mutation=mutation, points=points)
     task.handover = task.iteration.copy()
     pollinate(task, flowers, values, iterations, switch, listing)
 

@@ -14,11 +14,17 @@ def gwo(task: Task, pack: Array, iterations: int) -> None:
 
 
 def hgwo(
-    task: Task, pack: Array, iterations: int, *, mutation: float = 0.1, outward: float = 0.0
+    task: Task,
+    pack: Array,
+    iterations: int,
+    *,
+    mutation: float = 0.1,
+    outward: float = 0.0,
+    points: int | None = None,
 ) -> None:
     """RGA has up to half of the iterations; GWO starts from its population, with the other half."""
     half = iterations // 2
-    pack, values = rga(task, pack, half, mutation=mutation, outward=outward)
+    pack, values = rga(task, pack, half, mutation=mutation, outward=outward, points=points)
     task.handover = task.iteration.copy()
     hunt(task, pack, values, iterations - half)
 

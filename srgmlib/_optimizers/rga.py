@@ -15,10 +15,13 @@ def rga(
     mutation: float = 0.1,
     outward: float = 0.0,
     tolerance: float = 1e-4,
+    points: int | None = None,
 ) -> tuple[Array, Array]:
     """Breed until the best stalls, and return each run's last population with its values.
 
     `outward` is the chance of the plus sign in equation 26. The listing has only the minus sign.
+    Given the number of `points` behind an RMSE, the stop watches the fitness of equation 11,
+    1 / (sum of squares), in place of the RMSE.
     """
     rng, values = task.rng, task.begin(genes)
     runs, size, _ = genes.shape
@@ -47,8 +50,9 @@ def rga(
         genes[place], values[place] = child[changed], born[changed]
         task.record(active)
         if generation % 10 == 0:
-            active &= ~(abs(task.best_value - checked) < tolerance)
-            checked = task.best_value.copy()
+            watched = 1 / (points * task.best_value**2) if points else task.best_value.copy()
+            active &= ~(abs(watched - checked) < tolerance)
+            checked = watched
             if not active.any():
                 break
     return genes, values

@@ -1,6 +1,7 @@
 from ._chapter import Chapter as Chapter
 from ._chapter import CheckFailed as CheckFailed
 from ._evidence import Claim as Claim
+from ._evidence import best as best
 from ._evidence import draws as draws
 from ._evidence import lower as lower
 from ._evidence import mean as mean

@@ -1,9 +1,7 @@
 """What a chapter's notebook talks to: its protocol, its studies, its findings, its verdicts."""
 
 import csv
-import math
 import zlib
-from collections import Counter
 from collections.abc import Callable, Collection, Iterable, Mapping
 from typing import Any
 
@@ -18,17 +16,17 @@ from srgmlib._experiments.study import Case, Trial, search_all
 from srgmlib._reading.catalogue import file_or_series, in_workbook, load
 from srgmlib.book._evidence import Evidence
 from srgmlib.book._folders import find
-from srgmlib.book._rules import judge
+from srgmlib.book._rules import Judgement, judge
 from srgmlib.book._scoreboard import (
     FAILED_KEY,
-    MARKS,
     NOT_APPLICABLE,
     RECORD_KEY,
     VERDICTS_KEY,
     Row,
+    tally,
     unexpected,
 )
-from srgmlib.book._table import as_printed, show_verdicts
+from srgmlib.book._table import described, show_verdicts
 
 Arguments = Mapping[str, Mapping[str, Any]]
 
@@ -59,9 +57,9 @@ class Chapter:
     """
 
     def __init__(self, name: str, *, seed: int = 0, dataset: str = "", **settings: int) -> None:
-        described = find(name)
-        protocol = described.protocol
-        self.folder, self._record_kind = described.path, described.record
+        folder = find(name)
+        protocol = folder.protocol
+        self.folder, self._record_kind = folder.path, folder.record
         self._seed = whole("seed", seed, 0)
         self._settings = protocol | {
             one_of("parameter", key, protocol): whole(key, value, 2 if key == "iterations" else 1)
@@ -205,8 +203,9 @@ class Chapter:
             The `table` in ``published.csv``.
         caption : str
         ours : mapping
-            By row and column: a number, a `Claim`, or our runs as `draws` and its like give
-            them. The `item` in ``published.csv`` is ``"row: column"``.
+            By row and column: a number, a `Claim`, a winner's name, or our runs as `draws` and
+            its like give them.
+            The `item` in ``published.csv`` is ``"row: column"``.
         recorded : collection of str, optional
             The rows and columns that come from a record.
         """
@@ -220,23 +219,28 @@ class Chapter:
 
     def _judge(self, title: str, item: str, evidence: Evidence) -> Row:
         entry = dict.fromkeys(("published", "rule", "expected", "note"), "")
-        verdict, strain = NOT_APPLICABLE, math.nan
+        judgement = Judgement(NOT_APPLICABLE)
         if (title, item) not in self._published:
             self._problems.append(f"published.csv has no row for {title}, {item}.")
         elif self.data is None:
             entry = self._published[title, item]
             if self._applies:
-                verdict, strain = judge(entry["rule"], entry["published"], evidence)
+                judgement = judge(entry["rule"], entry["published"], evidence)
         row: Row = {"chapter": self.folder.name, "table": title, "item": item} | entry
-        row |= {"ours": as_printed(evidence, entry["published"]), "verdict": verdict}
-        return row | {"strain": round(strain, 2) if math.isfinite(strain) else None}
+        return row | described(evidence, judgement, entry["published"])
 
     def verdicts(self) -> None:
         """End a replication: display the tally, and `check` each row of ``published.csv`` too."""
         rows = list(self._rows.values())
-        tally = Counter(row["verdict"] for row in rows)
-        counts = ", ".join(f"{tally[verdict]} {verdict}" for verdict in MARKS if tally[verdict])
-        text = f"Of {len(rows)} printed numbers and claims: {counts}."
+        rerun = [row for row in rows if row["source"] == "rerun"]
+        recorded = [row for row in rows if row["source"] == "recorded"]
+        text = f"All {len(rows)} printed numbers and claims were re-run: {tally(rows)}."
+        if recorded:
+            text = (
+                f"Of {len(rows)} printed numbers and claims:\n\n"
+                f"- **{len(rerun)} were re-run for this page:** {tally(rerun) or 'none'}.\n"
+                f"- **{len(recorded)} rest on recorded runs:** {tally(recorded)}."
+            )
         if not self._applies:
             text = "**The verdicts do not apply to this run.**"
         Output(f"{len(rows)} rows", {"text/markdown": text}, {VERDICTS_KEY: rows}).show()

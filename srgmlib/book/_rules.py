@@ -1,17 +1,33 @@
-"""The rules that compare our result with a printed one, as in `book/reference/verdicts.md`."""
+"""The rules that compare our result with a printed one, as in `book/reference/verdicts.md`.
+
+Each numeric rule gives a band: the printed values that it would accept. The band never depends
+on the printed value, except for the size of its last digit.
+"""
 
 import math
+import re
 from decimal import Decimal
+from numbers import Real
+from typing import NamedTuple
 
 import numpy as np
-from scipy import special
 
 from srgmlib._base.types import Array
-from srgmlib.book._evidence import LEVEL, Claim, Evidence, Ours
+from srgmlib.book._evidence import LEVEL, Claim, Evidence, Sample, plausible
 
-_Z = -special.ndtri(LEVEL / 2)
-#: A spread below this share of the mean is the rounding of floating-point arithmetic.
-_ROUNDING = 1e-9
+_RULE = re.compile(r"(optimum|value|draw|log draw)|(mean|spread|best) of ([1-9]\d*)")
+#: Rules on a log scale. Their band is narrow within a factor of 10; the others', of 2.
+_LOGARITHMIC = ("log draw", "spread")
+#: Relative errors and relative spreads below this are the rounding of floating-point arithmetic.
+_ROUNDING = 1e-13
+
+
+class Judgement(NamedTuple):
+    """A verdict, and the band behind it if there is one."""
+
+    verdict: str
+    low: float = math.nan
+    high: float = math.nan
 
 
 def last_digit(printed: str) -> float:
@@ -19,44 +35,63 @@ def last_digit(printed: str) -> float:
     return float(10.0 ** int(Decimal(printed).as_tuple().exponent))
 
 
-def judge(rule: str, printed: str, evidence: Evidence) -> tuple[str, float]:
-    """Return the verdict, and the difference as a share of what the rule allows."""
-    name, _, count = rule.partition(" of ")
-    if name in ("quoted", "unverifiable"):
-        return name, math.nan
-    if name == "claim" and isinstance(evidence, Claim):
-        holds = evidence.detail == printed if evidence.supported is None else evidence.supported
-        return "reproduced" if holds else "differs", evidence.strain
-    ours = Ours(evidence) if isinstance(evidence, float | int) else evidence
-    if not isinstance(ours, Ours):
-        raise TypeError(f"The rule {rule!r} cannot judge {evidence!r}.")
-    theirs, unit = float(printed), last_digit(printed) * (1 + 1e-9)
-    if name in ("optimum", "value"):
-        strain = abs(ours.value - theirs) / unit
-    elif name not in ("draw", "mean", "spread") or ours.runs is None:
-        raise TypeError(f"The rule {rule!r} is unknown, or needs our runs and not one number.")
-    elif len(ours.runs) < 2:
-        strain = math.inf
-    elif name == "draw":
-        low, high = np.quantile(ours.runs, [0.05, 0.95])
-        strain = abs(theirs - (low + high) / 2) / (1.5 * (high - low) + unit)
-    elif name == "mean":
-        error = ours.runs.std(ddof=1) * math.sqrt(1 / len(ours.runs) + 1 / int(count))
-        strain = abs(ours.value - theirs) / (_Z * error + unit)
-    else:
-        strain = _spread_strain(ours.runs, theirs, int(count))
-    if strain <= 1:
-        return "reproduced", strain
-    return "improved" if name == "optimum" and ours.value < theirs else "differs", strain
+def judge(rule: str, printed: str, evidence: Evidence) -> Judgement:
+    """Compare our evidence with what a paper printed."""
+    if rule in ("quoted", "unverifiable"):
+        return Judgement(rule)
+    if rule == "claim" and isinstance(evidence, str):
+        return Judgement("reproduced" if evidence == printed else "differs")
+    if rule == "claim" and isinstance(evidence, Claim):
+        if evidence.supported is None:
+            return Judgement("inconclusive")
+        return Judgement("reproduced" if evidence.supported else "differs")
+    if not (match := _RULE.fullmatch(rule)):
+        raise ValueError(f"The rule {rule!r} is unknown, or cannot judge {evidence!r}.")
+    name = match[1] or match[2]
+    low, high = _band(name, int(match[3] or 1), evidence)
+
+    factor = 10 if name in _LOGARITHMIC else 2
+    narrow = low * high > 0 and 1 / factor <= high / low <= factor
+    counted = name == "draw" and isinstance(evidence, Sample) and not (evidence.values % 1).any()
+    unit = 0 if counted and printed.isdigit() else last_digit(printed) * (1 + 1e-9)
+    low, high = max(low - unit, 0) if low >= 0 else low - unit, high + unit
+    if low <= float(printed) <= high:
+        return Judgement("reproduced" if narrow else "inconclusive", low, high)
+    least = name == "optimum" or (isinstance(evidence, Sample) and evidence.errors)
+    return Judgement("improved" if least and float(printed) > high else "differs", low, high)
 
 
-def _spread_strain(runs: Array, theirs: float, count: int) -> float:
-    """Compare logarithms, with a bootstrap's error: these runs are far from normal."""
-    floor = _ROUNDING * abs(runs.mean())
-    rng = np.random.default_rng(0)
-    variance = sum(
-        np.log(np.maximum(rng.choice(runs, (2000, size)).std(axis=1, ddof=1), floor)).var()
-        for size in (len(runs), count)
-    )
-    gap = abs(math.log(max(runs.std(ddof=1), floor) / max(theirs, floor)))
-    return gap / (_Z * math.sqrt(variance) + 1e-12)
+def _band(name: str, count: int, evidence: Evidence) -> tuple[float, float]:
+    """Return a rule's band, before it is widened by the printed rounding."""
+    if name in ("optimum", "value") and isinstance(evidence, Real):
+        return float(evidence), float(evidence)
+    if name in ("optimum", "value") or not isinstance(evidence, Sample):
+        needed = "one number" if name in ("optimum", "value") else "our runs"
+        raise ValueError(f"The rule {name!r} needs {needed}, not {evidence!r}.")
+    values = evidence.values
+    if len(values) < 2:
+        return math.nan, math.nan
+    if name == "draw":
+        return plausible(values)
+    if name == "log draw":
+        return _plausible_on_log_scale(values, _ROUNDING)
+    if name == "best":
+        # The best of `count` runs is among this share of all runs, but for a chance of LEVEL.
+        contenders = values[: math.ceil(len(values) * (1 - LEVEL ** (1 / count)))]
+        if evidence.errors:  # among many runs, one lucky one must not stretch the band
+            contenders = contenders[len(values) // (4 * count) :]
+        return float(contenders.min()), float(contenders.max())
+    repeats = np.random.default_rng(0).choice(values, (4000, count))
+    reach = math.sqrt(1 + count / len(values))  # our own runs are a sample too
+    if name == "mean":
+        return plausible(repeats.mean(axis=1), reach)
+    floor = _ROUNDING * abs(values.mean())
+    return _plausible_on_log_scale(repeats.std(axis=1, ddof=1), floor, reach)
+
+
+def _plausible_on_log_scale(values: Array, floor: float, reach: float = 1) -> tuple[float, float]:
+    """Do the same for logarithms. Values at the floor cannot be told from zero."""
+    floor = max(floor, 1e-300)
+    low, high = plausible(np.log(np.maximum(values, floor) / floor), reach)
+    with np.errstate(over="ignore"):
+        return float(floor * np.exp(low)) if low > 0 else 0.0, float(floor * np.exp(high))

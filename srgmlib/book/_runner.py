@@ -4,7 +4,6 @@ import os
 import re
 import tempfile
 import time
-from collections import Counter
 from collections.abc import Iterator
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
@@ -25,6 +24,7 @@ from srgmlib.book._scoreboard import (
     RECORD_KEY,
     rows_in,
     stored_in,
+    tally,
     write_csv,
 )
 
@@ -73,10 +73,8 @@ def reproduce(
 
     rows = [row for target in targets.values() for row in rows_in(target)]
     write_csv(rows, out / "scoreboard.csv")
-    tally = Counter(row["verdict"] for row in rows)
-    counts = ", ".join(f"{count} {verdict}" for verdict, count in tally.most_common())
-    print(f"{out / 'scoreboard.csv'}: {counts or 'no rows'}")
-    if tally[NOT_APPLICABLE]:
+    print(f"{out / 'scoreboard.csv'}: {tally(rows) or 'no rows'}")
+    if any(row["verdict"] == NOT_APPLICABLE for row in rows):
         print("The verdicts do not apply: the protocol or the data set is not the paper's.")
     return problems
 

@@ -3,6 +3,7 @@
 import csv
 import json
 import re
+from collections import Counter
 from collections.abc import Iterable
 from pathlib import Path
 from typing import Any
@@ -10,8 +11,16 @@ from typing import Any
 COLUMNS = (
     *("chapter", "table", "item", "published", "ours"),
     *("rule", "verdict", "expected", "source", "note"),
+    *("low", "high", "runs"),
 )
-MARKS = {"reproduced": "✓", "improved": "▲", "differs": "✗", "quoted": "Q", "unverifiable": "?"}
+MARKS = {
+    "reproduced": "✓",
+    "inconclusive": "≈",
+    "improved": "▲",
+    "differs": "✗",
+    "quoted": "Q",
+    "unverifiable": "?",
+}
 NOT_APPLICABLE = "not-applicable"
 #: Keys in the metadata of a notebook's outputs.
 VERDICTS_KEY, RECORD_KEY, FAILED_KEY = "srgm_verdicts", "srgm_record", "srgm_failed"
@@ -25,13 +34,19 @@ def anchor(row: Row) -> str:
 
 
 def unexpected(row: Row) -> str:
-    """Describe a verdict that is not the expected one, or one of two joined by |."""
+    """Describe a verdict that is not the expected one, or one of those joined by |."""
     if row["verdict"] in (NOT_APPLICABLE, *row["expected"].split("|")):
         return ""
     return (
         f"{row['table']}, {row['item']}: {row['verdict']}, not {row['expected']} "
-        f"(paper {row['published']}, ours {row['ours']})"
+        f"(paper {row['published']}, ours {row['ours']}, band {row['band'] or 'none'})"
     )
+
+
+def tally(rows: Iterable[Row]) -> str:
+    """Return the number of rows with each verdict, in words."""
+    counts = Counter(row["verdict"] for row in rows)
+    return ", ".join(f"{counts[v]} {v}" for v in (*MARKS, NOT_APPLICABLE) if counts[v])
 
 
 def stored_in(notebook: Path, key: str) -> list[Any]:

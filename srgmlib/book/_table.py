@@ -7,8 +7,8 @@ import re
 import pandas as pd
 
 from srgmlib._base.display import Output, table_html
-from srgmlib.book._evidence import Claim, Evidence, Ours
-from srgmlib.book._rules import last_digit
+from srgmlib.book._evidence import Claim, Evidence, Sample
+from srgmlib.book._rules import Judgement, last_digit
 from srgmlib.book._scoreboard import MARKS, NOT_APPLICABLE, Row, anchor, unexpected
 
 
@@ -28,7 +28,10 @@ def show_verdicts(title: str, caption: str, judged: dict[str, dict[str, Row]]) -
     if any(row["published"] for row in rows):
         used = {row["verdict"] for row in rows}
         key = ", ".join(f"{mark} {verdict}" for verdict, mark in MARKS.items() if verdict in used)
-        markup += f"""<p class="srgm-caption">Ours is above, the paper's below. {key}</p>"""
+        order = "Each cell has ours, then the paper's"
+        order += ", then our band." if any(row["band"] for row in rows) else "."
+        below = html.escape(f"{order} {key}. {_runs_behind(judged)}")
+        markup += f'<p class="srgm-caption">{below}</p>'
     listed = "".join(f"<li>{html.escape(note)}</li>" for note in notes)
     markup += f'<ol class="srgm-caption">{listed}</ol>'
     # A row that may go either way must read the same to nbval whichever way it went.
@@ -39,20 +42,45 @@ def show_verdicts(title: str, caption: str, judged: dict[str, dict[str, Row]]) -
     Output("\n".join([title, *plain]), {"text/html": markup}).show()
 
 
-def as_printed(evidence: Evidence, printed: str) -> str:
-    """Format our result to the digits of the printed one."""
-    if evidence is None:
-        return ""
+def described(evidence: Evidence, judgement: Judgement, printed: str) -> Row:
+    """Return the columns of the scoreboard that our side fills in."""
+    row: Row = {"verdict": judgement.verdict, "low": "", "high": "", "band": ""}
+    row["runs"] = evidence.runs if isinstance(evidence, Sample | Claim) else 0
     if isinstance(evidence, Claim):
-        return evidence.detail
-    value = evidence.value if isinstance(evidence, Ours) else evidence
+        row["ours"] = evidence.detail
+    elif evidence is None or isinstance(evidence, str):
+        row["ours"] = evidence or ""
+    else:
+        value = evidence.shown if isinstance(evidence, Sample) else evidence
+        row["ours"] = _as_printed(value, printed)
+    if not math.isnan(judgement.low):
+        low, high = judgement.low, judgement.high
+        row |= {"low": f"{low:.12g}", "high": f"{high:.12g}", "band": _band(low, high, printed)}
+    return row
+
+
+def _band(low: float, high: float, printed: str) -> str:
+    """Give the least and the greatest value that could be printed so, and be accepted."""
+    if "e" in printed or high > 1e7:
+        return f"{_short(low)} to {_short(high)}"
+    unit = last_digit(printed)
+    first, last = unit * math.ceil(low / unit - 1e-6), unit * math.floor(high / unit + 1e-6)
+    return f"{_as_printed(first, printed)} to {_as_printed(last, printed)}"
+
+
+def _short(value: float) -> str:
+    return re.sub(r"e\+?(-?)0*(?=\d)", r"e\1", f"{value:.2e}") if value else "0"
+
+
+def _as_printed(value: float, printed: str) -> str:
+    """Format a number to the digits of the printed one."""
     if not math.isfinite(value):
         return "never"
     if not re.fullmatch(r"[\d.e-]+", printed):
         return f"{value:.6g}"
     decimals = max(0, round(-math.log10(last_digit(printed))))
     if "e" in printed or (0 < abs(value) < 0.5 * 10**-decimals and decimals) or abs(value) > 1e7:
-        return re.sub(r"e([-+])0", r"e\1", f"{value:.2e}")
+        return _short(value)
     return f"{value:.{decimals}f}"
 
 
@@ -63,5 +91,30 @@ def _cell(row: Row, notes: list[str]) -> str:
     mark = f'<b title="{row["verdict"]}">{MARKS.get(row["verdict"], "")}</b>'
     if row["note"] in notes:
         mark += f"<sup>{notes.index(row['note']) + 1}</sup>"
-    theirs = f"<small>{html.escape(row['published'])} {mark}</small>"
-    return f'<span id="{anchor(row)}" class="srgm-{row["verdict"]}">{ours}<br>{theirs}</span>'
+    lines = [ours, f"<small>{html.escape(row['published'])} {mark}</small>"]
+    if row["band"]:
+        lines.append(f'<small class="srgm-band">{row["band"]}</small>')
+    return f'<span id="{anchor(row)}" class="srgm-{row["verdict"]}">{"<br>".join(lines)}</span>'
+
+
+def _runs_behind(judged: dict[str, dict[str, Row]]) -> str:
+    """Say how many runs are behind each column's cells."""
+    columns: dict[str, set[int]] = {}
+    for cells in judged.values():
+        for column, row in cells.items():
+            columns.setdefault(column, set()).add(row["runs"])
+    groups: dict[str, list[str]] = {}
+    for column, counts in columns.items():
+        span = f"{min(counts)} to {max(counts)}" if len(counts) > 1 else str(max(counts))
+        groups.setdefault(span, []).append(column)
+    groups.pop("0", None)
+    if not groups:
+        return ""
+    usual = max(groups, key=lambda span: len(groups[span]))
+    if len(groups[usual]) == len(columns):
+        return f"Runs behind each: {usual}."
+    others = [f"{span} for {', '.join(names)}" for span, names in groups.items() if span != usual]
+    exact = [column for column, counts in columns.items() if counts == {0}]
+    if exact:
+        others.append(f"none for {', '.join(exact)}")
+    return f"Runs behind each: {usual}, but {'; '.join(others)}."

@@ -82,6 +82,27 @@ def test_stored_notebooks_are_executed_and_exempt_from_nothing(path):
     assert "papermill" not in json.loads(text)["metadata"] and str(ROOT) not in text
 
 
+def stored_rows():
+    return [row for paper in PAPERS for row in rows_in(ROOT / "book" / paper / "replication.ipynb")]
+
+
+def test_few_rows_accept_both_agreement_and_disagreement():
+    expectations = [row["expected"].split("|") for row in stored_rows()]
+    assert sum("differs" in verdicts and len(verdicts) > 1 for verdicts in expectations) <= 15
+
+
+def test_every_judged_number_has_its_band_and_no_tick_survives_a_gross_misprint():
+    rows = [r for r in stored_rows() if r["rule"] not in ("claim", "quoted", "unverifiable")]
+    assert len(rows) > 250
+    for row in rows:
+        low, printed, high = (float(row[key]) for key in ("low", "published", "high"))
+        assert (low <= printed <= high) == (row["verdict"] in ("reproduced", "inconclusive")), row
+        assert (row["runs"] == 0) == (row["rule"] in ("optimum", "value")), row
+        if row["verdict"] == "reproduced":
+            factor = 11 if row["rule"].startswith(("spread", "log")) else 2.1
+            assert printed / factor < low and high < printed * factor, row
+
+
 def test_a_row_left_out_an_unknown_row_or_a_false_sentence_fails_the_check():
     with pytest.raises(CheckFailed, match="not computed"):
         Chapter("gwo").verdicts()

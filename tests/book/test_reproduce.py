@@ -80,7 +80,7 @@ def small_book(tmp_path, monkeypatch):
     notebook = nbformat.read(ROOT / "book" / "gwo" / "replication.ipynb", 4)
     code = [cell for cell in notebook.cells if cell.cell_type == "code"]
     middle = nbformat.v4.new_code_cell(
-        'runs = chapter.study(first[:1], {"GWO": {}, "HGWO": {}}, runs=runs)\n'
+        'runs = chapter.study(first[:1], {"GWO": {}, "HGWO": {}}, runs=runs * repeats)\n'
         'chapter.table("Table 7", "", alneamy.against_hybrid(runs, "GWO"))'
     )
     notebook.cells = [*code[:3], middle, code[-1]]
@@ -118,19 +118,34 @@ def test_another_protocol_and_data_set_run_without_verdicts(srgm_command, tmp_pa
     assert set(pd.read_csv(tmp_path / "out" / "scoreboard.csv")["verdict"]) == {"not-applicable"}
 
 
-def test_without_the_workbook_the_whale_chapter_is_whole(no_workbook, srgm_command, tmp_path):
+@pytest.fixture
+def whales_alone(no_workbook, tmp_path, monkeypatch):
+    """A copy of the project with only the whale replication, and no workbook."""
     for folder in ("srgmlib", "data", "book/mwoa", "book/shared"):
         shutil.copytree(
             ROOT / folder, tmp_path / folder, ignore=shutil.ignore_patterns("scrutiny*")
         )
-    assert (
-        srgm_command("reproduce", "mwoa", "--out", "out", PYTHONPATH=str(tmp_path)).returncode == 0
-    )
-    board = pd.read_csv(tmp_path / "out" / "scoreboard.csv")
+    monkeypatch.setenv("PYTHONPATH", str(tmp_path))
+    return tmp_path
+
+
+def test_without_the_workbook_the_whale_chapter_is_whole(whales_alone, srgm_command):
+    done = srgm_command("reproduce", "mwoa", "--out", "out")
+    assert done.returncode == 0, done.stderr
+    board = pd.read_csv(whales_alone / "out" / "scoreboard.csv")
     assert ((board["source"] == "rerun") == board["item"].str.startswith("tohma-111")).all()
-    assert "srgm data download" in (tmp_path / "out/mwoa/replication.ipynb").read_text(
-        encoding="utf-8"
-    )
+    page = (whales_alone / "out/mwoa/replication.ipynb").read_text(encoding="utf-8")
+    recorded = (board["source"] == "recorded").sum()
+    assert "srgm data download" in page and f"{recorded} rest on recorded runs" in page
+
+
+def test_the_whale_chapter_runs_on_the_released_record(whales_alone, srgm_command):
+    released = ROOT / "tests" / "promises" / "format_1" / "whale-runs.json"
+    shutil.copy(released, whales_alone / "book" / "mwoa" / "record.json")
+    done = srgm_command("reproduce", "mwoa", "-p", "iterations", 5, "--out", "out")
+    assert done.returncode == 0, done.stderr
+    board = pd.read_csv(whales_alone / "out" / "scoreboard.csv").set_index("item")
+    assert board.loc["tohma-46, power: three stages, exact", "ours"] == "6.9377"
 
 
 def test_with_the_workbook_a_new_record_is_the_committed_one(workbook, srgm_command, tmp_path):

@@ -1,10 +1,14 @@
 import numpy as np
 import pytest
+from hypothesis import given
+from hypothesis import strategies as st
 
-from srgmlib import book
+from srgmlib.book import Claim, best, draws, lower, mean, spread
 from srgmlib.book._rules import judge
 
-RUNS = np.random.default_rng(0).normal(10, 1, 100)
+RUNS = np.random.default_rng(0).normal(100, 1, 300)
+STUCK = np.append(RUNS, [1e6] * 15)
+ERRORS = 5 + np.random.default_rng(0).exponential(1, 120)
 
 
 @pytest.mark.parametrize(
@@ -16,19 +20,79 @@ RUNS = np.random.default_rng(0).normal(10, 1, 100)
         ("value", "3.76e-4", 3.7644e-4, "reproduced"),
         ("value", "3.78e-4", 3.7644e-4, "differs"),
         ("value", "1.0", np.nan, "differs"),
-        ("draw", "12.5", book.draws(RUNS), "reproduced"),
-        ("draw", "16.0", book.draws(RUNS), "differs"),
-        ("mean of 100", "10.30", book.mean(RUNS), "reproduced"),
-        ("mean of 100", "10.90", book.mean(RUNS), "differs"),
-        ("mean of 100", "10.00", book.mean([]), "differs"),
-        ("spread of 30", "1.2", book.spread(RUNS), "reproduced"),
-        ("spread of 30", "3.0", book.spread(RUNS), "differs"),
-        ("spread of 30", "4e-14", book.spread(10 + 1e-11 * RUNS), "reproduced"),
-        ("claim", "lower", book.lower(RUNS - 1, RUNS), "reproduced"),
-        ("claim", "lower", book.lower(RUNS - 0.1, RUNS), "differs"),
-        ("claim", "lower", book.lower(np.ones(9), np.ones(9)), "differs"),
-        ("claim", "power", book.Claim(None, "weibull"), "differs"),
+        ("draw", "102.5", draws(RUNS), "reproduced"),
+        ("draw", "106.0", draws(RUNS), "differs"),
+        ("draw", "106.0", draws(STUCK), "differs"),
+        ("draw", "5.0", draws(RUNS - 95), "inconclusive"),  # over a factor of 2
+        ("draw", "110.63", draws([-67.05, 110.8] * 50), "inconclusive"),  # both signs
+        ("draw", "-100.0", draws(-RUNS), "reproduced"),
+        ("draw", "21", draws([20] * 50), "differs"),  # a count is not rounded
+        ("draw", "20", draws([20] * 50), "reproduced"),
+        ("log draw", "0.0015", draws(1e-3 * np.exp((RUNS - 100) / 4)), "reproduced"),
+        ("log draw", "0.0150", draws(1e-3 * np.exp((RUNS - 100) / 4)), "differs"),
+        ("log draw", "0.000017", draws([1e-11, 5.76] * 50), "inconclusive"),
+        ("mean of 100", "100.30", mean(RUNS), "reproduced"),
+        ("mean of 100", "100.90", mean(RUNS), "differs"),
+        ("mean of 100", "100.90", mean(STUCK), "differs"),
+        ("mean of 100", "10.00", mean([]), "differs"),
+        ("spread of 30", "1.2", spread(RUNS), "reproduced"),
+        ("spread of 30", "3.0", spread(RUNS), "differs"),
+        ("spread of 30", "3.0", spread(STUCK), "differs"),
+        ("spread of 30", "4e-14", spread(10 + 1e-14 * RUNS), "inconclusive"),  # only rounding
+        ("spread of 30", "4e-14", spread(10 + 1e-10 * RUNS), "differs"),
+        ("best of 30", "5.100", best(ERRORS, 30), "reproduced"),
+        ("best of 30", "4.900", best(ERRORS, 30), "differs"),
+        ("best of 30", "4.900", best([4.8, *ERRORS], 30), "differs"),  # one lucky run
+        ("best of 30", "5.700", best(ERRORS, 30), "improved"),  # a typical run, not a best
+        ("best of 30", "51.00", best(ERRORS, 30, 10 * ERRORS), "reproduced"),
+        ("best of 30", "57.00", best(ERRORS, 30, 10 * ERRORS), "differs"),
+        ("claim", "lower", lower(RUNS - 1, RUNS), "reproduced"),
+        ("claim", "lower", lower(RUNS - 0.1, RUNS), "inconclusive"),
+        ("claim", "lower", lower(RUNS + 1, RUNS), "differs"),
+        ("claim", "lower", lower(np.ones(9), np.ones(9)), "differs"),
+        ("claim", "fewer", lower([np.inf] * 9, [np.inf] * 9), "inconclusive"),
+        ("claim", "lower", lower(RUNS, 101), "reproduced"),
+        ("claim", "lower", lower(RUNS, 100), "inconclusive"),
+        ("claim", "lower", lower(101, RUNS), "differs"),
+        ("claim", "yes", Claim(False, "0%"), "differs"),
+        ("claim", "power", "power", "reproduced"),
+        ("claim", "power", "weibull", "differs"),
     ],
 )
 def test_rules(rule, printed, ours, verdict):
-    assert judge(rule, printed, ours)[0] == verdict
+    assert judge(rule, printed, ours).verdict == verdict
+
+
+@pytest.mark.parametrize(
+    ("rule", "ours"), [("drew", draws(RUNS)), ("draw", 1.0), ("value", draws(RUNS)), ("claim", 1.0)]
+)
+def test_a_rule_refuses_the_wrong_kind_of_evidence(rule, ours):
+    with pytest.raises(ValueError, match="The rule"):
+        judge(rule, "1.0", ours)
+
+
+@pytest.mark.parametrize(
+    ("rule", "evidence", "statistic"),
+    [
+        ("draw", draws, lambda runs: runs[0]),
+        ("mean of 30", mean, np.mean),
+        ("spread of 30", spread, lambda runs: runs.std(ddof=1)),
+    ],
+)
+def test_a_paper_that_ran_our_very_experiment_is_in_the_band(rule, evidence, statistic):
+    rng = np.random.default_rng(1)
+    for _ in range(40):
+        printed = f"{statistic(rng.normal(100, 1, 30)):.4f}"
+        assert judge(rule, printed, evidence(rng.normal(100, 1, 120))).verdict == "reproduced"
+
+
+@given(st.floats(1, 1000), st.floats(0.001, 1), st.floats(0.2, 5), st.sampled_from([draws, mean]))
+def test_a_tick_never_survives_tripling_and_the_band_is_what_is_accepted(
+    centre, scatter, factor, evidence
+):
+    rule = "draw" if evidence is draws else "mean of 30"
+    ours, printed = evidence(centre * (1 + scatter * (RUNS - 100))), round(centre * factor, 5)
+    verdict, low, high = judge(rule, f"{printed:.5f}", ours)
+    assert (verdict != "differs") == (low <= printed <= high)
+    if verdict == "reproduced":
+        assert judge(rule, f"{3 * printed:.5f}", ours).verdict == "differs"

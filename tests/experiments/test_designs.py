@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 import srgmlib as srgm
-from srgmlib._experiments.designs import breeding, encoding
+from srgmlib._experiments.designs import breeding, encoding, evolution
 from srgmlib._experiments.designs.design import METHODS
 from srgmlib._experiments.designs.weibull import WeibullProblem
 
@@ -21,7 +21,7 @@ def test_the_papers_worked_example_of_equation_1():
 
 def test_the_extreme_chromosomes_decode_to_the_extreme_designs():
     assert encoding.decode(np.zeros(encoding.LENGTH, bool)) == srgm.Design(
-        "uniform", None, "Nelder-Mead"
+        "uniform", None, "Nelder-Mead", population=6
     )
     last = encoding.decode(np.ones(encoding.LENGTH, bool))
     assert (last.start, last.swarm, last.method, last.population) == ("em", "wolf", "SLSQP", 38)
@@ -51,6 +51,34 @@ def test_a_design_reports_its_own_point_and_counts_truly(method, monkeypatch):
     a, b, c, t = *run[["a", "b", "c"]], SYS1.times
     direct = np.log(a * b * c * t ** (c - 1) * np.exp(-b * t**c)).sum() - 136
     assert run["log_likelihood"] == pytest.approx(direct)
+
+
+def test_with_no_swarm_the_best_of_the_population_starts_and_all_are_counted(monkeypatch):
+    drawn, visited = np.array([[0.05, 2.0], [-1.0, 1.0], [0.0007, 0.7], [0.01, 1.0]]), []
+    one = WeibullProblem.one
+    monkeypatch.setattr(WeibullProblem, "starts", lambda _, kind, count, rng: drawn[:count])
+    monkeypatch.setattr(WeibullProblem, "one", lambda p, x: visited.append(x.copy()) or one(p, x))
+    run = srgm.Design("em", None, "BFGS", population=4).run(SYS1).iloc[0]
+    assert visited[0].tolist() == [0.0007, 0.7] and run["evaluations"] == 4 + len(visited)
+
+
+def test_copies_of_a_design_share_runs_and_each_gets_its_own_fitness(monkeypatch):
+    def stub(design, problem, streams):
+        cost = design.population + np.arange(len(streams)) / 1000
+        return np.column_stack([np.full(len(streams), problem.optimum), cost, cost])
+
+    monkeypatch.setattr(evolution, "trials", stub)
+    settings = SMALL | {"population": 30, "runs": 5}
+    last = srgm.evolve_designs(SYS1, generations=12, **settings).designs
+    assert last["cost"].astype(int).tolist() == [design.population for design in last["design"]]
+    pool = evolution._fitness(
+        srgm.Design(), 40, WeibullProblem(SYS1), np.random.SeedSequence(0), 5, ""
+    )
+    assert len(pool) == 40 and pool[:, 0].max() < 20.01 and len(set(pool[:, 0])) > 3
+
+
+def test_the_protocol_that_the_chapter_states():
+    assert (encoding.BITS, breeding.CROSSOVER_RATE) == (32, 0.98)
 
 
 def test_swarm_bits_neither_cross_nor_mutate_and_mates_share_a_swarm():
@@ -100,7 +128,7 @@ def test_a_checkpoint_is_never_overwritten_by_another_search(tmp_path):
     record = path.read_text()
     for content, seed, message in [
         (record, 1, r"other settings \(seed\)"),
-        (record.replace('"format": 1', '"format": 2'), 0, "Upgrade"),
+        (record.replace('"format": 2', '"format": 3'), 0, "Upgrade"),
         ("my notes", 0, "not a design-search record"),
     ]:
         path.write_text(content)

@@ -38,8 +38,10 @@ class Design:
     method : str, optional
         The SciPy method that finishes: Nelder-Mead, Powell, CG, BFGS, L-BFGS-B, TNC or SLSQP,
         with a tolerance of 1e-10, at most 100 iterations and no gradient.
-    population, iterations : int, optional
-        The swarm's size and length.
+    population : int, optional
+        The number of initial estimates. With no swarm, the best of them starts the SciPy method.
+    iterations : int, optional
+        The swarm's length.
     options : mapping, optional
         The swarm's own settings.
     """
@@ -55,7 +57,7 @@ class Design:
     def __post_init__(self) -> None:
         one_of("start", self.start, STARTS)
         one_of("SciPy method", self.method, METHODS)
-        whole("population", self.population, 3)
+        whole("population", self.population, 3 if self.swarm else 1)
         whole("iterations", self.iterations)
         if self.swarm is not None:
             check_options(self.swarm, self.options)
@@ -63,8 +65,10 @@ class Design:
             raise ValueError("The options are the swarm's. Name a swarm, or leave them out.")
 
     def __str__(self) -> str:
-        swarm = f"{self.swarm} ({self.population} x {self.iterations}), " if self.swarm else ""
-        return f"{self.start} start, {swarm}{self.method}"
+        if self.swarm is None:
+            return f"{self.start} start, best of {self.population}, {self.method}"
+        swarm = f"{self.swarm} ({self.population} x {self.iterations})"
+        return f"{self.start} start, {swarm}, {self.method}"
 
     def run(
         self,
@@ -161,7 +165,11 @@ def _trial(design: Design, problem: Problem, rng: np.random.Generator) -> list[f
     """Run alone, not batched with other runs, so that the time is what one fit costs."""
     began, evaluations = time.thread_time(), 0
     if design.swarm is None:
-        point = problem.starts(design.start, 1, rng)[0]
+        starts = problem.starts(design.start, design.population, rng)
+        point = starts[0]
+        if len(starts) > 1:
+            values = np.fmin(problem.many(starts), np.inf)  # NaN becomes the worst value
+            point, evaluations = starts[values.argmin()], len(starts)
     else:
         task = Task(problem.many, problem.lower, problem.upper, 1, design.iterations, rng)
         first = task.clip(problem.starts(design.start, design.population, rng))[None]

@@ -49,18 +49,22 @@ def swarm_of(genes: Array) -> str | None:
     return _choice(genes[SWARM_BITS], list(SWARMS))
 
 
-def decode(genes: Array) -> Design:
-    """Return the design that a chromosome stands for."""
+def decode(genes: Array, single_start: bool = False) -> Design:
+    """Return the design that a chromosome stands for.
+
+    In a search of format 1, a design with no swarm has a `single_start`.
+    """
     start_bits, _, method_bits, population, iterations, *rest = genes.reshape(-1, BITS)
     start, method = _choice(start_bits, ["uniform", "em"]), _choice(method_bits, list(METHODS))
-    if (swarm := swarm_of(genes)) is None:
-        return Design(start, None, method)
+    swarm, size = swarm_of(genes), round(value_of(population, 6, 38))
+    if swarm is None:
+        return Design(start, None, method, population=1 if single_start else size)
     ranges = zip(SWARMS[swarm].items(), rest, strict=False)  # spare fields are not read
     return Design(
         start,
         swarm,
         method,
-        population=round(value_of(population, 6, 38)),
+        population=size,
         iterations=round(value_of(iterations, 6, 38)),
         options={name: value_of(bits, *span) for (name, span), bits in ranges},
     )

@@ -3,6 +3,7 @@
 import hashlib
 import os
 import time
+import warnings
 from collections import Counter
 from dataclasses import dataclass
 from functools import partial
@@ -15,7 +16,7 @@ from tqdm import tqdm
 
 from srgmlib._base.errors import one_of, whole
 from srgmlib._base.parallel import parallel_map
-from srgmlib._base.records import provenance, read_record, write_record
+from srgmlib._base.records import FORMATS, provenance, read_record, write_record
 from srgmlib._base.types import Array
 from srgmlib._data.failures import FailureData
 from srgmlib._experiments.designs.design import Design, trials
@@ -56,7 +57,9 @@ def evolve_designs(
 ) -> Evolution:
     """Search for designs that fit the Weibull model to `data` quickly and accurately.
 
-    The defaults are the protocol of Steakelum et al. Needs pymoo, from the ``book`` extra.
+    The defaults are the protocol of Steakelum et al., with one saving: copies of a design among
+    a generation's offspring draw their runs from one pool, twice as large as each needs. Needs
+    pymoo, from the ``book`` extra.
 
     Parameters
     ----------
@@ -68,7 +71,8 @@ def evolve_designs(
         CPU time, as in the paper, or evaluations, with which the seed fixes the result.
     seed : int, optional
     checkpoint : path, optional
-        A JSON file, rewritten after each generation. If it exists, the search resumes from it.
+        A JSON file, rewritten after each generation. If it exists, the search resumes from it,
+        under the rules that it began with.
     progress : bool, optional
         Show a progress bar.
     workers : int, optional
@@ -97,10 +101,24 @@ def evolve_designs(
     path = None if checkpoint is None else Path(checkpoint)
     record = _resume(path, settings, generations)
 
+    single_start = record["format"] == 1
+    if single_start and len(record["counts"]) <= generations:
+        warnings.warn(
+            f"{path} began under the rule of format 1, in which a design with no swarm has one "
+            "initial estimate, and it goes on under that rule. To give such designs the best of "
+            "their population, as the paper's authors do, start again with another file.",
+            stacklevel=2,
+        )
+
     def assess(genes: Array, stream: np.random.SeedSequence) -> Array:
-        streams = zip(genes, stream.spawn(len(genes)), strict=True)
-        calls = [(decode(g), problem, s.spawn(runs), cost) for g, s in streams]
-        return np.array(parallel_map(_fitness, calls, workers, scheduler))
+        designs, streams = [decode(g, single_start) for g in genes], stream.spawn(len(genes))
+        copies: dict[Design | int, list[int]] = {}
+        for i, design in enumerate(designs):
+            copies.setdefault(i if single_start else design, []).append(i)  # format 1 shares none
+        groups = list(copies.values())
+        calls = [(designs[g[0]], len(g), problem, streams[g[0]], runs, cost) for g in groups]
+        fitness = np.vstack(parallel_map(_fitness, calls, workers, scheduler))
+        return fitness[np.concatenate(groups).argsort()]
 
     done, total = len(record["counts"]), generations + 1  # generation 0 is the random one
     steps = range(done, total)
@@ -126,7 +144,8 @@ def evolve_designs(
 
 def _resume(path: Path | None, settings: dict[str, Any], generations: int) -> dict[str, Any]:
     if path is None or not path.exists():
-        return {"provenance": provenance("pymoo"), "settings": settings, "seconds": 0, "counts": []}
+        made = {"format": FORMATS[KIND], "provenance": provenance("pymoo"), "settings": settings}
+        return made | {"seconds": 0, "counts": []}
     record = read_record(path, KIND)
     changed = [name for name in settings if record["settings"][name] != settings[name]]
     if len(record["counts"]) > generations + 1:
@@ -140,13 +159,19 @@ def _resume(path: Path | None, settings: dict[str, Any], generations: int) -> di
 
 
 def _fitness(
-    design: Design, problem: WeibullProblem, streams: list[np.random.SeedSequence], cost: str
+    design: Design,
+    copies: int,
+    problem: WeibullProblem,
+    stream: np.random.SeedSequence,
+    runs: int,
+    cost: str,
 ) -> Array:
-    value, evaluations, seconds = trials(design, problem, streams).T[:3]
+    """Return a (cost, error) row for each copy of a design, from its own sample of shared runs."""
+    value, evaluations, seconds = trials(design, problem, stream.spawn(runs * min(copies, 2))).T[:3]
     error = np.clip((value - problem.optimum) / abs(problem.optimum), 0, 1e300)
-    return Design.median_run(
-        np.column_stack([seconds if cost == "seconds" else evaluations, error])
-    )
+    pool = np.column_stack([seconds if cost == "seconds" else evaluations, error])
+    rng = np.random.default_rng(stream)
+    return np.array([Design.median_run(rng.permutation(pool)[:runs]) for _ in range(copies)])
 
 
 def _genes(record: dict[str, Any]) -> Array:
@@ -156,7 +181,7 @@ def _genes(record: dict[str, Any]) -> Array:
 
 def _from_record(record: dict[str, Any]) -> Evolution:
     """Return the state of the search that a checkpoint holds."""
-    designs = [decode(genes) for genes in _genes(record)]
+    designs = [decode(genes, single_start=record["format"] == 1) for genes in _genes(record)]
     table = pd.DataFrame(record["fitness"], columns=["cost", "error"])
     table.insert(0, "design", designs)
     table.insert(1, "swarm", [design.swarm or "none" for design in designs])
