@@ -21,7 +21,7 @@ launch_buttons:
 sphinx:
   extra_extensions: [sphinx.ext.autodoc, sphinx.ext.napoleon, sphinx-mathjax-offline]
   local_extensions:
-    book_extension: tools
+    tools.book_extension: .
   recursive_update: true
   config:
     autodoc_member_order: bysource
@@ -30,6 +30,7 @@ sphinx:
     html_context:
       default_mode: auto
     html_css_files: [book.css]
+    html_js_files: [scoreboard.js]
     html_static_path: [book/_static]
     html_theme_options:
       navbar_persistent: [] # the sidebar has the search box

@@ -8,6 +8,7 @@ parts:
   - caption: The papers
     chapters: # each folder with a paper.toml comes first, by its `order`
       - file: book/synthesis/comparison
+      - file: book/guide/contest
   - caption: Your own data
     chapters:
       - file: book/guide/walkthrough

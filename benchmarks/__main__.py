@@ -9,7 +9,7 @@ import pandas as pd
 from srgmlib._base.errors import one_of
 from srgmlib._base.records import provenance, write_record
 
-NAMES = ("swarm", "fits", "optima", "scaling", "coverage", "forecast")
+NAMES = ("swarm", "contest", "fits", "optima", "scaling", "coverage", "forecast")
 RECORDS = Path(__file__).parents[1] / "book" / "reference" / "benchmarks"
 
 if __name__ == "__main__":
@@ -18,7 +18,8 @@ if __name__ == "__main__":
         print(f"{name}:", flush=True)
         rows = importlib.import_module(f"benchmarks.{name}").measure()
         print(pd.DataFrame(rows).fillna("").to_string(index=False), flush=True)
-        content = {"provenance": provenance("niapy", "pysrat"), "rows": rows}
+        results = [{key: row[key] for key in row if key != "target"} for row in rows]
+        content = {"provenance": provenance("niapy", "pysrat"), "rows": results}
         write_record(RECORDS / f"{name}.json", "benchmark", content)
         missed += [name] * any("MISSED" in row.get("target", "") for row in rows)
     sys.exit(f"Targets missed in: {', '.join(missed)}" if missed else 0)

@@ -13,6 +13,8 @@ from ._decisions.release import time_to as time_to
 from ._decisions.simulate import simulate as simulate
 from ._decisions.trend import Trend as Trend
 from ._decisions.trend import trend as trend
+from ._experiments.contest.result import Contest as Contest
+from ._experiments.contest.run import contest as contest
 from ._experiments.designs.design import Design as Design
 from ._experiments.designs.evolution import evolve_designs as evolve_designs
 from ._experiments.search import search as search

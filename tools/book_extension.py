@@ -15,7 +15,8 @@ from sphinx.util.docutils import SphinxDirective
 from srgmlib._base.display import table_html
 from srgmlib._base.records import describe, read_record
 from srgmlib.book._folders import Folder, discover
-from srgmlib.book._scoreboard import MARKS, Row, anchor, rows_in, write_csv
+from srgmlib.book._scoreboard import Row, rows_in, write_csv
+from tools import scoreboard_html
 
 #: The part of _toc.yml at whose head the papers go.
 PAPERS_PART = "The papers"
@@ -49,9 +50,8 @@ def _add_papers(app: Sphinx, config: Config) -> None:
     config["bibtex_bibfiles"] = [*config["bibtex_bibfiles"], *own]
 
 
-def _rows(app: Sphinx) -> dict[str, list[Row]]:
-    papers = _papers(Path(app.srcdir))
-    return {paper.heading: rows_in(paper.path / "replication.ipynb") for paper in papers}
+def _judged(app: Sphinx) -> list[tuple[Folder, list[Row]]]:
+    return [(p, rows_in(p.path / "replication.ipynb")) for p in _papers(Path(app.srcdir))]
 
 
 def _raw(markup: str) -> list[nodes.Node]:
@@ -59,48 +59,23 @@ def _raw(markup: str) -> list[nodes.Node]:
 
 
 class Scoreboard(SphinxDirective):
-    """The counts by paper and verdict; with the argument ``rows``, a section of rows a paper."""
+    """The verdicts by paper; with the argument ``rows``, the table of them all."""
 
     optional_arguments = 1
 
     def run(self) -> list[nodes.Node]:
-        """Return the table, or the sections."""
-        by_paper = _rows(self.env.app)
-        if self.arguments:
-            return [
-                nodes.section(
-                    "", nodes.title(text=name), *_raw(_listing(rows)), ids=[nodes.make_id(name)]
-                )
-                for name, rows in by_paper.items()
-            ]
-        rows = pd.DataFrame([row | {"paper": name} for name in by_paper for row in by_paper[name]])
-        counts = pd.crosstab(rows["paper"], rows["verdict"], margins=True, margins_name="all")
-        counts = counts.reindex(index=[*by_paper, "all"], columns=[*MARKS, "all"], fill_value=0)
-        recorded = (rows["source"] == "recorded").sum()
-        caption = f"Printed numbers and claims by verdict. {recorded} rest on recorded runs."
-        return _raw(table_html(counts.rename_axis(index="paper").astype(str), caption))
+        """Return the chart, or the table."""
+        draw = scoreboard_html.listing if self.arguments else scoreboard_html.bars
+        return _raw(draw(_judged(self.env.app)))
 
 
-def _listing(rows: list[Row]) -> str:
-    """Return one folded table a verdict, each row linked to its cell in the chapter."""
-    parts = []
-    for verdict, mark in MARKS.items():
-        if chosen := [row for row in rows if row["verdict"] == verdict]:
-            cells = pd.DataFrame(
-                {
-                    "item": f'<a href="{row["chapter"]}/replication.html#{anchor(row)}">'
-                    f"{html.escape(row['item'])}</a>",
-                    "paper": html.escape(row["published"]),
-                    "ours": html.escape(row["ours"]),
-                    "band": row["band"],
-                    "runs": str(row["runs"] or ""),
-                    "source": row["source"],
-                }
-                for row in chosen
-            ).set_axis([row["table"] for row in chosen])
-            summary = f"<summary>{mark} {len(chosen)} {verdict}</summary>"
-            parts.append(f"<details>{summary}{table_html(cells, kind='srgm-text')}</details>")
-    return "".join(parts)
+def _open_with_the_paper(app: Sphinx, doctree: nodes.document, page: str) -> None:
+    """Put a paper's card under the title of its replication."""
+    for paper in _papers(Path(app.srcdir)):
+        title = doctree.next_node(nodes.title)
+        if page == f"book/{paper.name}/replication" and title:
+            card = scoreboard_html.card(paper, rows_in(paper.path / "replication.ipynb"))
+            title.parent.insert(title.parent.index(title) + 1, _raw(card))
 
 
 class Benchmark(SphinxDirective):
@@ -112,10 +87,17 @@ class Benchmark(SphinxDirective):
         """Return the table, and how it was made."""
         folder = Path(self.env.srcdir) / "book" / "reference" / "benchmarks"
         record = read_record(folder / f"{self.arguments[0]}.json", "benchmark")
-        table = pd.DataFrame(record["rows"]).fillna("")
-        cells = table.set_index(table.columns[0]).map(html.escape)
+        table = pd.DataFrame(record["rows"]).drop(columns="target", errors="ignore")
         below = f'<p class="srgm-caption">{html.escape(describe(record))}</p>'
-        return _raw(table_html(cells, kind="srgm-text") + below)
+        if "method" not in table:
+            cells = table.set_index(table.columns[0]).map(html.escape)
+            return _raw(table_html(cells, kind="srgm-text") + below)
+        cells = table.set_index(["series", "method"]).map(html.escape)
+        for score in ("interval score", "point error"):
+            values = cells[score].astype(float)
+            least = values == values.groupby("series").transform("min")
+            cells.loc[least, score] = "<strong>" + cells.loc[least, score] + "</strong>"
+        return _raw(table_html(cells) + below)
 
 
 def _describe_figures(app: Sphinx, doctree: nodes.document, page: str) -> None:
@@ -137,7 +119,7 @@ def _drop_thebe(app: Sphinx, page: str, template: str, context: dict[str, Any], 
 
 def _publish_csv(app: Sphinx, error: Exception | None) -> None:
     if error is None:
-        rows = [row for rows in _rows(app).values() for row in rows]
+        rows = [row for _, rows in _judged(app) for row in rows]
         write_csv(rows, Path(app.outdir) / "book" / "scoreboard.csv")
 
 
@@ -146,6 +128,7 @@ def setup(app: Sphinx) -> dict[str, Any]:
     app.add_directive("scoreboard", Scoreboard)
     app.add_directive("benchmark", Benchmark)
     app.connect("config-inited", _add_papers, priority=100)
+    app.connect("doctree-resolved", _open_with_the_paper)
     app.connect("doctree-resolved", _describe_figures)
     app.connect("html-page-context", _drop_thebe, priority=900)
     app.connect("build-finished", _publish_csv)

@@ -7,7 +7,7 @@ from pathlib import Path
 
 from srgmlib._base.notebooks import execute
 from srgmlib.book._runner import reproduce
-from tools.build_book import ROOT
+from tools.build_book import ROOT, export_picture
 
 
 def store(executed: Path, destination: Path) -> None:
@@ -30,6 +30,7 @@ def main(chapters: list[str]) -> None:
             raise SystemExit("\n".join([*problems, "Nothing was stored."]))
         for executed in runs.rglob("*.ipynb"):
             store(executed, ROOT / "book" / executed.relative_to(runs))
+        export_picture(ROOT / "book")
         if not chapters:
             report = ROOT / "srgmlib" / "_report" / "report.ipynb"
             execute(report, runs / report.name, {})

@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 import srgmlib as srgm
 from srgmlib.book import Chapter, Claim, load_code, parallel_map
 
-figures = load_code("shared/figures")
+figures, swarm = load_code("shared/figures"), load_code("shared/swarm")
 
 #: The paper calls an error below this negligible.
 NEGLIGIBLE = 0.001
@@ -27,14 +27,19 @@ Outcomes = dict[str, dict[str, pd.DataFrame]]
 
 
 def run_designs(
-    chapter: Chapter, series: dict[str, Data], designs: dict[str, srgm.Design], runs: int
+    chapter: Chapter,
+    series: dict[str, Data],
+    designs: dict[str, srgm.Design],
+    runs: int,
 ) -> Outcomes:
     """Run each design on each series, in parallel."""
 
     def run(design: srgm.Design, data: Data, seed: int) -> pd.DataFrame:
         return design.run(data, runs, seed=seed, workers=1)
 
-    calls = [(designs[d], series[s], chapter.seed_for(s, d)) for s in series for d in designs]
+    calls = [
+        (designs[d], series[s], chapter.seed_for(s, d)) for s in series for d in designs
+    ]
     tables = iter(parallel_map(run, calls))
     return {name: {label: next(tables) for label in designs} for name in series}
 
@@ -52,18 +57,27 @@ def medians(outcomes: Outcomes, cost: str = "evaluations") -> pd.DataFrame:
 def resampled(runs: pd.DataFrame, size: int, seed: int) -> Array:
     """Return (evaluations, error) of the median run in each of 200 resamples of `size` runs."""
     values, rng = runs[["evaluations", "error"]].to_numpy(), np.random.default_rng(seed)
-    return np.array([srgm.Design.median_run(rng.choice(values, size)) for _ in range(200)])
+    return np.array(
+        [srgm.Design.median_run(rng.choice(values, size)) for _ in range(200)]
+    )
 
 
-def cross_validation_counts(chapter: Chapter, outcomes: Outcomes, size: int) -> dict[str, Array]:
+def cross_validation_counts(
+    chapter: Chapter, outcomes: Outcomes, size: int
+) -> dict[str, Array]:
     """Return the three counts that the paper reports, in each resample of the runs."""
     middle = np.array(
         [
-            [resampled(runs, size, chapter.seed_for(name, d)) for d, runs in by_design.items()]
+            [
+                resampled(runs, size, chapter.seed_for(name, d))
+                for d, runs in by_design.items()
+            ]
             for name, by_design in outcomes.items()
         ]
     )  # series, design, resample, (cost, error)
-    wins = (middle[1:, 0] < middle[1:, 1]).sum(axis=0)  # the first series was for designing
+    wins = (middle[1:, 0] < middle[1:, 1]).sum(
+        axis=0
+    )  # the first series was for designing
     return {
         "errors below 0.001, of 27": (middle[..., 1] < NEGLIGIBLE).sum(axis=(0, 1)),
         "series where Design 1 is cheaper": wins[:, 0],
@@ -89,9 +103,11 @@ def ahead(
 def plot_shares(search: Any) -> Axes:
     """Draw the paper's Figure 2."""
     ax = plt.subplots()[1]
-    for swarm in ["none", "bee", *search.shares.columns.drop(["none", "bee"])]:
-        look: dict[str, Any] = {"color": "#AA4499", "linestyle": "-"} if swarm == "wolf" else {}
-        ax.plot(100 * search.shares[swarm], label=swarm, **look)
+    for name in ["none", "bee", *search.shares.columns.drop(["none", "bee"])]:
+        look: dict[str, Any] = (
+            {"color": "#AA4499", "linestyle": "-"} if name == "wolf" else {}
+        )
+        ax.plot(100 * search.shares[name], label=name, **look)
     ax.set_xscale("symlog", linthresh=4)
     ax.set_xticks(ticks := [0, 2, 4, 8, 16, 32, 64, 128], map(str, ticks))
     ax.set(xlabel="Generation", ylabel="Share of the population (%)", xlim=(0, None))
@@ -99,14 +115,22 @@ def plot_shares(search: Any) -> Axes:
     return ax
 
 
-def plot_front(groups: dict[str, pd.DataFrame], xlabel: str = "Median CPU time (ms)") -> Axes:
+def plot_front(
+    groups: dict[str, pd.DataFrame], xlabel: str = "Median CPU time (ms)"
+) -> Axes:
     """Draw groups of (cost, error) rows; costs in seconds are shown in milliseconds."""
     ax = plt.subplots()[1]
     for (label, table), marker in zip(groups.items(), "o^sD*", strict=False):
         cost, error = table.to_numpy(float).T
         cost = cost * (1000 if "ms" in xlabel else 1)
         ax.semilogy(
-            cost, error.clip(_FLOOR), marker, label=label, alpha=0.75, fillstyle="none", mew=1.4
+            cost,
+            error.clip(_FLOOR),
+            marker,
+            label=label,
+            alpha=0.75,
+            fillstyle="none",
+            mew=1.4,
         )
     ax.set(xlabel=xlabel, ylabel="Median error", xlim=(0, None))
     ax.legend()
@@ -116,19 +140,27 @@ def plot_front(groups: dict[str, pd.DataFrame], xlabel: str = "Median CPU time (
 def by_swarm(search: Any) -> dict[str, pd.DataFrame]:
     """Return the last generation's (cost, error) rows, grouped for `plot_front`."""
     groups = search.designs.groupby("swarm", sort=False)
-    return {str(name).replace("none", "no swarm"): t[["cost", "error"]] for name, t in groups}
+    return {
+        str(name).replace("none", "no swarm"): t[["cost", "error"]]
+        for name, t in groups
+    }
 
 
 def plot_cross_validation(outcomes: Outcomes) -> Figure:
     """Draw the paper's Figure 4, in both costs: a marker a series, a colour a design."""
     figure, axes = figures.panels(["CPU time (ms)", "Evaluations"], sharey=True)
     figure.set_size_inches(7.2, 4.2)
-    for ax, (cost, scale) in zip(axes, {"seconds": 1000, "evaluations": 1}.items(), strict=True):
+    for ax, (cost, scale) in zip(
+        axes, {"seconds": 1000, "evaluations": 1}.items(), strict=True
+    ):
         table = medians(outcomes, cost)
         for name, marker in zip(outcomes, "os^vD<>PX", strict=False):
             for design, (x, error) in table.loc[name].iterrows():
-                swarm = design == "Design 1"
-                look = {"color": "C1" if swarm else "C0", "fillstyle": "full" if swarm else "none"}
+                bees = design == "Design 1"
+                look = {
+                    "color": "C1" if bees else "C0",
+                    "fillstyle": "full" if bees else "none",
+                }
                 label = name if design == "Design 2" else None
                 ax.semilogy(scale * x, max(error, _FLOOR), marker, label=label, **look)
         ax.axhline(NEGLIGIBLE, color="grey", linestyle=":")
@@ -153,3 +185,32 @@ def restarted(pool: pd.DataFrame, budgets: Array, seed: int) -> Array:
         started = drawn[:, 1].cumsum() - drawn[:, 1] < budget  # the last run may finish
         best.append(drawn[started, 0].min())
     return np.array(best)
+
+
+def three_phases(data: srgm.FailureTimes, seed: int) -> Figure:
+    """Draw one design's phases on the Weibull model's -log L, with time rescaled to end at 1."""
+    times, n = data.times / data.end, data.failures
+
+    def negative_log_likelihood(points: Array) -> Array:
+        b, c = points[..., :1], points[..., 1:]
+        rates = (
+            np.log(n * b * c / -np.expm1(-b)) + (c - 1) * np.log(times) - b * times**c
+        )
+        return n - rates.sum(axis=-1)
+
+    box = {"b": (0.05, 6.0), "c": (0.2, 1.6)}
+    tried: list[Array] = []
+    exact = srgm.fit(srgm.FailureTimes(times), "weibull").params
+    surface = swarm.Surface(
+        negative_log_likelihood, box, np.array([exact["b"], exact["c"]])
+    )
+    design = srgm.Design("uniform", "bee", "Nelder-Mead", population=12, iterations=6)
+    design.minimize(surface.watched(tried), box, seed=seed)
+    points = np.array(tried)
+    panels = {
+        "1. Initial estimates": points[:12],
+        "2. The bees, halfway": points[36:48],
+        "2. The bees, at their end": points[72:84],
+        "3. Nelder-Mead, every step": points[84:],
+    }
+    return swarm.moments(surface, panels)

@@ -20,7 +20,9 @@ Array = NDArray[Any]
 Cells = dict[str, dict[str, Any]]
 
 
-def as_cells(single: dict[str, dict[str, Trial]], staged: dict[str, srgm.Runs]) -> Cells:
+def as_cells(
+    single: dict[str, dict[str, Trial]], staged: dict[str, srgm.Runs]
+) -> Cells:
     """Return what the tables need of each case's runs, beside its exact three-stage fit."""
     cells = {}
     for label, trials in single.items():
@@ -54,7 +56,10 @@ def by_reading(
 ) -> pd.DataFrame:
     """Return a statistic of an algorithm's errors under our reading and under another."""
     rows = {
-        label: {"ours": statistic(cell[name]), reading: statistic(cell[f"{name}, {reading}"])}
+        label: {
+            "ours": statistic(cell[name]),
+            reading: statistic(cell[f"{name}, {reading}"]),
+        }
         for label, cell in cells.items()
         if f"{name}, {reading}" in cell  # an older record has only our reading
     }
@@ -83,7 +88,13 @@ def control_ranges(iterations: int, seed: int) -> Figure:
     a, r = 2 * (1 - t / iterations), np.random.default_rng(seed).random(len(t))
     A, B = 2 * a * r - a, (a + 2) * r - 2
     for ax, values, explores in zip(axes, (A, B), (abs(A) >= 1, B >= 0), strict=True):
-        ax.plot(t[~explores], values[~explores], ".", markersize=2, label="encircles the best")
+        ax.plot(
+            t[~explores],
+            values[~explores],
+            ".",
+            markersize=2,
+            label="encircles the best",
+        )
         ax.plot(t[explores], values[explores], "x", markersize=3, label="explores")
     return figures.finish(figure, "Iteration", "Value drawn")
 
@@ -93,7 +104,9 @@ def fitted_curves(data: srgm.FailureCounts, by_model: Cells, staged: bool) -> Ax
     ax, times = data.plot(plt.subplots()[1]), data.curve()[0]
     for model, cell in by_model.items():
         if staged:
-            curve = three_stage.staged_mean(model, times, np.array([cell["staged_params"]]))[0]
+            curve = three_stage.staged_mean(
+                model, times, np.array([cell["staged_params"]])
+            )[0]
         else:
             curve = three_stage.MEANS[model](times, *cell["single_params"])
         ax.plot(times, curve, label=model)
@@ -102,7 +115,10 @@ def fitted_curves(data: srgm.FailureCounts, by_model: Cells, staged: bool) -> Ax
 
 
 def held_out(
-    data: srgm.FailureCounts, model: str, share: float, box: Mapping[str, tuple[float, float]]
+    data: srgm.FailureCounts,
+    model: str,
+    share: float,
+    box: Mapping[str, tuple[float, float]],
 ) -> dict[str, Any]:
     """Fit one stage and three to the start of a series; score both on the next fifth."""
     times, observed = data.curve()

@@ -32,9 +32,13 @@ def lym(t: Array, a: Array, b: Array, alpha: Array, k: Array) -> Array:
     return a * (1 - np.exp(-b * alpha / (k + 1) * np.exp((k + 1) * np.log(t))))
 
 
-def pm(t: Array, a: Array, b: Array, alpha: Array, k: Array, beta: Array, d: Array) -> Array:
+def pm(
+    t: Array, a: Array, b: Array, alpha: Array, k: Array, beta: Array, d: Array
+) -> Array:
     """The proposed model: power-law effort, with a rate of detection b beta t^d."""
-    return a * (1 - np.exp(-b * alpha * beta / (k + d + 1) * np.exp((k + d + 1) * np.log(t))))
+    return a * (
+        1 - np.exp(-b * alpha * beta / (k + d + 1) * np.exp((k + d + 1) * np.log(t)))
+    )
 
 
 def equivalent(model: Curve, box: Box) -> tuple[str, Any] | None:
@@ -49,7 +53,9 @@ def equivalent(model: Curve, box: Box) -> tuple[str, Any] | None:
     }.get(model)
 
 
-def cases(series: Mapping[str, Any], models: Mapping[str, Curve], box: Box) -> list[Case]:
+def cases(
+    series: Mapping[str, Any], models: Mapping[str, Curve], box: Box
+) -> list[Case]:
     """Return each model on each series."""
     return [
         Case(f"{name}, {label}", data, model, box, equivalent=equivalent(model, box))
@@ -67,19 +73,25 @@ def per_hour(data: srgm.FailureTimes) -> srgm.FailureCounts:
 def pooled(results: Study, name: str, model: str = "") -> Array:
     """Return an optimizer's RMSE above the optimum, in percent, over all cases of a model."""
     trials = [t[name] for label, t in results.items() if label.endswith(model)]
-    return np.concatenate([100 * trial.gap.clip(0) / trial.case.optimum for trial in trials])
+    return np.concatenate(
+        [100 * trial.gap.clip(0) / trial.case.optimum for trial in trials]
+    )
 
 
 def scatter(results: Study, name: str, model: str) -> Array:
     """Return each run's distance from its case's median run, in percent of the optimum."""
     trials = [t[name] for label, t in results.items() if label.endswith(model)]
-    return np.concatenate([100 * abs(t.gap - np.median(t.gap)) / t.case.optimum for t in trials])
+    return np.concatenate(
+        [100 * abs(t.gap - np.median(t.gap)) / t.case.optimum for t in trials]
+    )
 
 
 def best_beats(results: Study, model: str, rival: str) -> Claim:
     """Check that OBL-GWO's best run is below a rival's on every series."""
     chosen = [trials for label, trials in results.items() if label.endswith(model)]
-    leads = np.array([t[rival].runs.best.min() - t["OBL-GWO"].runs.best.min() for t in chosen])
+    leads = np.array(
+        [t[rival].runs.best.min() - t["OBL-GWO"].runs.best.min() for t in chosen]
+    )
     wins, losses = int((leads >= 0.005).sum()), int((leads <= -0.005).sum())
     detail = f"{wins} lower, {len(leads) - wins - losses} equal, {losses} higher"
     return Claim(wins == len(leads), detail, sum(len(t[rival].gap) for t in chosen))
@@ -92,7 +104,9 @@ def proposed_beats(results: Study, rival: str) -> Claim:
     tests = [lower(best[f"{name}, PM"], best[f"{name}, {rival}"], 2) for name in names]
     wins = sum(bool(test.supported) for test in tests)
     return Claim(
-        wins == len(tests), f"on {wins} of {len(tests)} series", sum(t.runs for t in tests)
+        wins == len(tests),
+        f"on {wins} of {len(tests)} series",
+        sum(t.runs for t in tests),
     )
 
 
@@ -113,10 +127,14 @@ def effort_curves(name: str) -> dict[str, Array]:
             values = shape(time, np.exp(x))
             return values * (values @ hours) / (values @ values)
 
-        found = optimize.minimize_scalar(lambda x: ((curve(x) - hours) ** 2).sum(), bounds=(-12, 4))
+        found = optimize.minimize_scalar(
+            lambda x: ((curve(x) - hours) ** 2).sum(), bounds=(-12, 4)
+        )
         return curve(found.x)
 
-    return {"observed": hours} | {label: best(shape) for label, shape in _EFFORT_CURVES.items()}
+    return {"observed": hours} | {
+        label: best(shape) for label, shape in _EFFORT_CURVES.items()
+    }
 
 
 def effort_table(names: list[str]) -> pd.DataFrame:
@@ -125,7 +143,11 @@ def effort_table(names: list[str]) -> pd.DataFrame:
     for name in names:
         curves = effort_curves(name)
         hours = curves.pop("observed")
-        rows[name] = {label: np.sqrt(np.mean((c - hours) ** 2)) for label, c in curves.items()}
+        rows[name] = {
+            label: np.sqrt(np.mean((c - hours) ** 2)) for label, c in curves.items()
+        }
         for axis, effort in {"weeks": False, "CPU hours": True}.items():
-            rows[name][f"log L on {axis}"] = srgm.fit(srgm.load(name, effort=effort)).log_likelihood
+            rows[name][f"log L on {axis}"] = srgm.fit(
+                srgm.load(name, effort=effort)
+            ).log_likelihood
     return pd.DataFrame(rows).T

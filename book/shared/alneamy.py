@@ -31,8 +31,12 @@ def against_swarms(results: Study, name: str) -> Cells:
     cells: Cells = {}
     for label, trials in results.items():
         own = trials[name].runs
-        cells[label] = {f"{n} test RMSE": draws(trials[n].test_rmse) for n in (*SWARM_RIVALS, name)}
-        cells[label] |= {p: draws(v) for p, v in zip(own.parameters, own.positions.T, strict=True)}
+        cells[label] = {
+            f"{n} test RMSE": draws(trials[n].test_rmse) for n in (*SWARM_RIVALS, name)
+        }
+        cells[label] |= {
+            p: draws(v) for p, v in zip(own.parameters, own.positions.T, strict=True)
+        }
     return cells
 
 
@@ -58,7 +62,9 @@ def against_genetic(results: Study, name: str, runs: int) -> Cells:
         for each in (*GENETIC_RIVALS, name):
             cells[label][f"{each} MSE"] = _errors(trials[each], runs)
             cells[label][f"{each} mean cycles"] = mean(trials[each].cycles)
-        for parameter, values in zip(own.parameters, unmirrored(own.positions).T, strict=True):
+        for parameter, values in zip(
+            own.parameters, unmirrored(own.positions).T, strict=True
+        ):
             cells[label][parameter] = best(own.best, runs, values)
     return cells
 
@@ -68,7 +74,9 @@ def claims_of_speed(results: Study, name: str) -> Cells:
     cells: Cells = {}
     for label, trials in results.items():
         plain, hybrid = trials[name], trials[f"H{name}"]
-        cells[label] = {f"H{name} before {name}": lower(hybrid.cycles, plain.cycles, style=".0f")}
+        cells[label] = {
+            f"H{name} before {name}": lower(hybrid.cycles, plain.cycles, style=".0f")
+        }
         for rival in GENETIC_RIVALS:
             if rival in trials:
                 claim = lower(plain.iterations, trials[rival].iterations, style=".0f")
@@ -76,25 +84,35 @@ def claims_of_speed(results: Study, name: str) -> Cells:
     return cells
 
 
-def against_hybrid(results: Study, name: str, runs: int = 1, improvement: bool = False) -> Cells:
+def against_hybrid(
+    results: Study, name: str, runs: int = 1, improvement: bool = False
+) -> Cells:
     """The plain algorithm beside its hybrid: a single run, or the best and the mean of `runs`."""
     cells: Cells = {}
     for label, trials in results.items():
         plain, hybrid = trials[name], trials[f"H{name}"]
-        single = plain.case.data != plain.case.whole  # the first group, with its test days
+        single = (
+            plain.case.data != plain.case.whole
+        )  # the first group, with its test days
         error, cycles = ("test RMSE", "cycles") if single else ("MSE", "mean cycles")
         summary = draws if single else mean
         first_phase = np.minimum(hybrid.runs.handover, hybrid.cycles)
         cells[label] = {
-            f"{name} {error}": draws(plain.test_rmse) if single else _errors(plain, runs),
+            f"{name} {error}": draws(plain.test_rmse)
+            if single
+            else _errors(plain, runs),
             f"{name} {cycles}": summary(plain.cycles),
-            f"H{name} {error}": draws(hybrid.test_rmse) if single else _errors(hybrid, runs),
+            f"H{name} {error}": draws(hybrid.test_rmse)
+            if single
+            else _errors(hybrid, runs),
             "RGA phase": draws(first_phase),
             f"{name} phase": draws(hybrid.cycles - first_phase),
             f"H{name} {cycles}": summary(hybrid.cycles),
         }
         if improvement:
-            cells[label]["saving, %"] = summary(_savings(plain.cycles, hybrid.cycles, single))
+            cells[label]["saving, %"] = summary(
+                _savings(plain.cycles, hybrid.cycles, single)
+            )
     return cells
 
 
@@ -108,13 +126,19 @@ def _savings(alone: np.ndarray, both: np.ndarray, single: bool) -> np.ndarray:
 
 def of_series(cells: Cells, series: str) -> Cells:
     """Return the rows of one series; or all, on a reader's own data."""
-    return {label: row for label, row in cells.items() if label.startswith((series, "your data"))}
+    return {
+        label: row
+        for label, row in cells.items()
+        if label.startswith((series, "your data"))
+    }
 
 
 def medians(results: Study, measure: str) -> pd.DataFrame:
     """Return the median of one of a trial's measures, by case and optimizer."""
     table = {
-        label: {name: np.median(getattr(trial, measure)) for name, trial in trials.items()}
+        label: {
+            name: np.median(getattr(trial, measure)) for name, trial in trials.items()
+        }
         for label, trials in results.items()
     }
     return pd.DataFrame(table).T
@@ -125,11 +149,12 @@ def speed_table(results: Study, names: list[str]) -> pd.DataFrame:
 
     def cell(trial: Trial) -> str:
         median = np.median(trial.evaluations)
-        return (
-            f"{f'{median:,.0f}' if np.isfinite(median) else 'never'} ({trial.arrived.mean():.0%})"
-        )
+        cost = f"{median:,.0f}" if np.isfinite(median) else "never"
+        return f"{cost} ({trial.arrived.mean():.0%})"
 
-    return pd.DataFrame({n: {label: cell(t[n]) for label, t in results.items()} for n in names})
+    return pd.DataFrame(
+        {n: {label: cell(t[n]) for label, t in results.items()} for n in names}
+    )
 
 
 def _first_within(history: np.ndarray, tolerance: float) -> np.ndarray:
@@ -140,7 +165,7 @@ def readings_of_cycles(trial: Trial) -> dict[str, np.ndarray]:
     """Return each run's cycles under each reading of the papers' undefined count."""
     rmse = trial.runs.history
     fitness = 1 / (trial.case.points * rmse**2)
-    # MATLAB shows four decimals, but five significant digits of a number below 0.001.
+    # MATLAB shows four decimals, but five significant digits below 0.001.
     final = fitness[:, -1].max()
     displayed = 1e-4 if final >= 1e-3 else 10 ** (np.floor(np.log10(final)) - 4)
     return {
@@ -153,20 +178,28 @@ def readings_of_cycles(trial: Trial) -> dict[str, np.ndarray]:
     }
 
 
-def mean_cycles(chapter: Chapter, table: str, results: Study, name: str) -> pd.DataFrame:
+def mean_cycles(
+    chapter: Chapter, table: str, results: Study, name: str
+) -> pd.DataFrame:
     """Return the mean cycles of an algorithm and its hybrid by each reading, and as printed."""
     rows = {}
     for label, trials in results.items():
         for each in (name, f"H{name}"):
             readings = readings_of_cycles(trials[each])
-            rows[label, each] = {reading: pd.Series(c).mean() for reading, c in readings.items()}
-            rows[label, each]["paper"] = chapter.printed(table, f"{label}: {each} mean cycles")
+            rows[label, each] = {
+                reading: pd.Series(c).mean() for reading, c in readings.items()
+            }
+            rows[label, each]["paper"] = chapter.printed(
+                table, f"{label}: {each} mean cycles"
+            )
     return pd.DataFrame(rows).T
 
 
 def near_the_paper(counts: pd.DataFrame) -> pd.Series:
     """Count, for each reading in `mean_cycles`, the means within a tenth of the paper's."""
-    return (abs(counts.drop(columns="paper").div(counts["paper"], axis=0) - 1) < 0.1).sum()
+    return (
+        abs(counts.drop(columns="paper").div(counts["paper"], axis=0) - 1) < 0.1
+    ).sum()
 
 
 def genetic_phases(
@@ -178,7 +211,9 @@ def genetic_phases(
         printed = chapter.printed(table, f"{label}: RGA phase")
         rows[label] = {"printed phase": printed}
         for stop, results in {"on fitness": on_fitness, "on RMSE": on_rmse}.items():
-            rows[label][stop] = 100 * np.mean(results[label][hybrid].runs.handover == printed)
+            rows[label][stop] = 100 * np.mean(
+                results[label][hybrid].runs.handover == printed
+            )
     return pd.DataFrame(rows).T
 
 
@@ -188,5 +223,7 @@ def saving(plain: Trial, hybrid: Trial) -> float:
     A run that never arrives is charged all that plain runs spend.
     """
     budget = plain.runs.evaluations.max()
-    alone, both = (np.minimum(trial.evaluations, budget).mean() for trial in (plain, hybrid))
+    alone, both = (
+        np.minimum(trial.evaluations, budget).mean() for trial in (plain, hybrid)
+    )
     return float(100 * (1 - both / alone))

@@ -15,7 +15,9 @@ Array = NDArray[Any]
 Study = dict[str, dict[str, Trial]]
 
 
-def panels(titles: Iterable[str], columns: int = 3, **sharing: Any) -> tuple[Figure, list[Axes]]:
+def panels(
+    titles: Iterable[str], columns: int = 3, **sharing: Any
+) -> tuple[Figure, list[Axes]]:
     """Return a figure with one titled panel each."""
     titles = list(titles)
     columns = min(columns, len(titles))
@@ -35,7 +37,9 @@ def finish(figure: Figure, xlabel: str, ylabel: str) -> Figure:
     figure.supxlabel(xlabel, fontsize=11)
     figure.supylabel(ylabel, fontsize=11)
     handles, labels = figure.axes[0].get_legend_handles_labels()
-    figure.legend(handles, labels, loc="outside upper center", ncols=min(len(labels), 4))
+    figure.legend(
+        handles, labels, loc="outside upper center", ncols=min(len(labels), 4)
+    )
     return figure
 
 
@@ -56,13 +60,19 @@ def _each(
             yield ax, name, trials[name]
 
 
-def convergence(results: Study, names: list[str], by_evaluations: bool = False) -> Figure:
+def convergence(
+    results: Study, names: list[str], by_evaluations: bool = False
+) -> Figure:
     """Draw the median run's gap to the optimum, with the middle half of the runs shaded."""
     figure, axes = panels(results, 3 if len(results) % 3 == 0 else 2, sharey=True)
     for ax, name, trial in _each(results, names, axes):
         gaps = np.clip(trial.runs.history - trial.case.optimum, 1e-9, 1e4)
         low, median, high = np.quantile(gaps, [0.25, 0.5, 0.75], axis=0)
-        x = np.median(trial.runs.spent, axis=0) / 1000 if by_evaluations else np.arange(len(median))
+        x = (
+            np.median(trial.runs.spent, axis=0) / 1000
+            if by_evaluations
+            else np.arange(len(median))
+        )
         (line,) = ax.semilogy(x, median, label=name)
         ax.fill_between(x, low, high, color=line.get_color(), alpha=0.15, linewidth=0)
     xlabel = "Evaluations (thousands)" if by_evaluations else "Iteration"
@@ -78,12 +88,20 @@ def fitness(results: Study, names: list[str]) -> Figure:
     return finish(figure, "Iteration", "Fitness × 1000")
 
 
-def arrivals(costs: Mapping[str, Mapping[str, Array]], most: float, least: float) -> Figure:
+def arrivals(
+    costs: Mapping[str, Mapping[str, Array]], most: float, least: float
+) -> Figure:
     """Draw the share of runs that have arrived against evaluations, by panel and optimizer."""
-    figure, axes = panels(costs, 2 if len(costs) in (2, 4) else 3, sharey=True, sharex=True)
+    figure, axes = panels(
+        costs, 2 if len(costs) in (2, 4) else 3, sharey=True, sharex=True
+    )
     budgets = np.linspace(least, most, 200)
     for ax, by_name in zip(axes, costs.values(), strict=True):
         for name, cost in by_name.items():
-            ax.plot(budgets / 1000, 100 * (cost[:, None] <= budgets).mean(axis=0), label=name)
+            ax.plot(
+                budgets / 1000,
+                100 * (cost[:, None] <= budgets).mean(axis=0),
+                label=name,
+            )
         ax.set_ylim(-3, 103)
     return finish(figure, "Evaluations (thousands)", "Runs that have arrived (%)")

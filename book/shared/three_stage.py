@@ -25,11 +25,15 @@ def staged_mean(model: str, times: Array, rows: Array) -> Array:
     """
     one, two = times.searchsorted(np.sort(np.rint(rows[:, 6:]), axis=1), side="right").T
     lengths = np.array([one, two - one, len(times) - two]).ravel("F")
-    a, b = (rows[:, i:6:2].ravel().repeat(lengths).reshape(len(rows), -1) for i in (0, 1))
+    a, b = (
+        rows[:, i:6:2].ravel().repeat(lengths).reshape(len(rows), -1) for i in (0, 1)
+    )
     return MEANS[model](times, a, b)
 
 
-def problem(data: srgm.FailureCounts, model: str, box: Box) -> tuple[Callable[[Array], Array], Box]:
+def problem(
+    data: srgm.FailureCounts, model: str, box: Box
+) -> tuple[Callable[[Array], Array], Box]:
     """Return the three-stage RMSE and its bounds, given one stage's box."""
     times, observed = data.curve()
     at_once = max(1, 16_000 // len(times))  # rows that stay in the processor's cache

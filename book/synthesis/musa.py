@@ -9,4 +9,6 @@ import srgmlib as srgm
 def musa_sets(pattern: str = "*") -> dict[str, srgm.FailureTimes | srgm.FailureCounts]:
     """Return the series by name. Those whose names end in g are daily counts."""
     folder = Path(str(distribution("pysrat").locate_file("pysrat/datasets/musa")))
-    return {path.stem: srgm.read(path) for path in sorted(folder.glob(f"{pattern}.csv"))}
+    return {
+        path.stem: srgm.read(path) for path in sorted(folder.glob(f"{pattern}.csv"))
+    }

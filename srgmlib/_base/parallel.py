@@ -2,9 +2,11 @@
 
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
+from functools import partial
 from typing import Any, TypeVar
 
 import joblib
+from tqdm import tqdm
 
 from srgmlib._base.errors import whole
 
@@ -39,19 +41,21 @@ def parallel_map(
     calls: Iterable[tuple[Any, ...]],
     workers: int | None = None,
     scheduler: str | None = None,
+    progress: str = "",
 ) -> list[T]:
     """Return ``function(*arguments)`` for each call, in order, using all cores.
 
     Every call must carry its own seed, so that the result does not depend on who runs it.
+    `workers` and `scheduler` are as in `search`. `progress` is the label of a progress bar.
     """
     jobs = -1 if workers is None else whole("workers", workers)
     calls = list(calls)
+    counted = partial(tqdm, desc=progress, total=len(calls), disable=not progress)
     if scheduler is None and (jobs == 1 or len(calls) < 2):
-        return [function(*arguments) for arguments in calls]
+        return [function(*arguments) for arguments in counted(calls)]
     with cluster(scheduler):
-        return joblib.Parallel(n_jobs=-1 if scheduler else jobs, batch_size=1)(
-            joblib.delayed(_call)(_Sealed(function, arguments)) for arguments in calls
-        )
+        pool = joblib.Parallel(-1 if scheduler else jobs, batch_size=1, return_as="generator")
+        return list(counted(pool(joblib.delayed(_call)(_Sealed(function, a)) for a in calls)))
 
 
 class _Sealed:

@@ -10,13 +10,14 @@ from srgmlib._data.failures import FailureData
 from srgmlib._fitting.objectives import box, objective, require_enough
 from srgmlib._models import ModelLike, resolve_model
 from srgmlib._optimizers import minimize
+from srgmlib._optimizers.plain import PlainOptimizer
 from srgmlib._optimizers.runs import Runs
 
 
 def search(
     data: FailureData,
     model: ModelLike,
-    optimizer: str = "gwo",
+    optimizer: str | PlainOptimizer = "gwo",
     method: str = "lse",
     *,
     runs: int = 1,
@@ -37,8 +38,9 @@ def search(
     data : FailureTimes or FailureCounts
     model : str or callable
         A name from `MODELS`, or a function ``f(t, a, ...)``.
-    optimizer : str, optional
-        A name from `OPTIMIZERS`.
+    optimizer : str or callable, optional
+        A name from `OPTIMIZERS`, or a function ``optimizer(f, lower, upper, budget, rng)`` as in
+        `contest`. Its budget is ``population * (iterations + 1)``, and `options` are passed to it.
     method : {"lse", "mle"}, optional
         Minimise the RMSE of the cumulative failures, or -log L.
     runs, population, iterations : int, optional
@@ -50,7 +52,7 @@ def search(
     options : mapping, optional
         The optimizer's own settings, such as ``{"inertia": 0.5}`` for ``"pso"``.
     workers : int, optional
-        Local processes to use; all cores by default. Runs are dealt out in blocks of 50 or 100.
+        Local processes to use; all cores by default. Runs are dealt out in blocks.
     scheduler : str, optional
         The address of a Dask scheduler to use instead. Needs the ``cluster`` extra.
 

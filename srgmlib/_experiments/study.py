@@ -1,6 +1,7 @@
 """Optimizers run on cases, each beside the case's exact optimum."""
 
 import inspect
+import operator
 import os
 from collections.abc import Mapping
 from dataclasses import dataclass
@@ -139,11 +140,12 @@ def search_all(calls: list[tuple[Case, dict[str, Any]]]) -> list[Runs]:
     remembered = memory.cache(_search, ignore=["model"])
     jobs = []
     for case, arguments in calls:
+        # A function from a notebook cannot be hashed in a worker, but a model's source can.
         model = case.model
-        # A function from a notebook cannot be hashed in a worker, but its source can.
         key = inspect.getsource(model) if memory.location and inspect.isfunction(model) else model
-        jobs.append((case.data, model, key, {"bounds": case.bounds} | arguments))
-    return parallel_map(remembered, jobs)
+        function = _search if callable(arguments["optimizer"]) else remembered
+        jobs.append((function, case.data, model, key, {"bounds": case.bounds} | arguments))
+    return parallel_map(operator.call, jobs)
 
 
 def _search(data: FailureData, model: ModelLike, key: object, arguments: dict[str, Any]) -> Runs:

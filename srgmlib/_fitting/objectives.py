@@ -152,6 +152,9 @@ def objective(data: FailureData, model: Model, method: str) -> Objective:
 
     def evaluate(points: Array) -> Array:
         with np.errstate(all="ignore"):
+            if points.ndim == 1 and method == "lse":  # a lone point is all overhead otherwise
+                residuals = model.mean(times, *points) - observed
+                return np.fmin(np.sqrt(residuals @ residuals / len(times)), np.inf)
             values = in_chunks(criterion, points, len(times))
         return np.where(np.isfinite(values), values, np.inf)
 

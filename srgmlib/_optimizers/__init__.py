@@ -2,6 +2,7 @@
 
 import inspect
 from collections.abc import Mapping
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -26,6 +27,7 @@ from srgmlib._optimizers import (
     woa,
     wolf,
 )
+from srgmlib._optimizers.plain import PlainOptimizer, Referee, name_of
 from srgmlib._optimizers.runs import Runs
 from srgmlib._optimizers.task import Optimizer, Task, corners
 
@@ -58,6 +60,8 @@ OPTIMIZERS = tuple(ALGORITHMS)
 # Runs advance in blocks, each with its own random stream, whatever the number of workers.
 # Optimizers that move one agent at a time need larger blocks to outweigh Python's overhead.
 _BLOCK, _LARGE_BLOCK = 50, 100
+# A plain function makes one run at a time, so its blocks need only share out the work.
+_SMALL_BLOCK = 5
 
 
 def check_options(optimizer: str, options: Mapping[str, Any]) -> None:
@@ -73,7 +77,7 @@ def check_options(optimizer: str, options: Mapping[str, Any]) -> None:
 def minimize(
     objective: Objective,
     bounds: Mapping[str, tuple[float, float]],
-    optimizer: str,
+    optimizer: str | PlainOptimizer,
     *,
     runs: int,
     population: int,
@@ -99,24 +103,70 @@ def minimize(
     Runs
     """
     options = dict(options or {})
-    check_options(optimizer, options)
+    if not callable(optimizer):
+        check_options(optimizer, options)
     runs, iterations = whole("runs", runs), whole("iterations", iterations)
     population = whole("population", population, 3)
-    lower, upper = corners(bounds)
-
-    def advance(count: int, stream: np.random.SeedSequence) -> tuple[Array, ...]:
-        task = Task(objective, lower, upper, count, iterations, np.random.default_rng(stream))
-        with np.errstate(all="ignore"):
-            algorithm(task, task.uniform(population), iterations, **options)
-        history = np.minimum.accumulate(task.history, axis=1)
-        return task.best[:, 0], history, np.maximum.accumulate(task.spent, axis=1), task.handover
-
-    algorithm = ALGORITHMS[optimizer]
-    block = _LARGE_BLOCK if optimizer in ("fpa", "hfpa") else _BLOCK
+    box = corners(bounds)
+    if callable(optimizer):
+        advance, block = partial(_refereed, partial(optimizer, **options)), _SMALL_BLOCK
+    else:
+        advance = partial(_batched, partial(ALGORITHMS[optimizer], **options))
+        block = _LARGE_BLOCK if optimizer in ("fpa", "hfpa") else _BLOCK
     counts = [min(block, runs - done) for done in range(0, runs, block)]
     streams = np.random.SeedSequence(whole("seed", seed, 0)).spawn(len(counts))
-    blocks = parallel_map(advance, zip(counts, streams, strict=True), workers, scheduler)
+    calls = [
+        (objective, box, count, population, iterations, np.random.default_rng(stream))
+        for count, stream in zip(counts, streams, strict=True)
+    ]
+    blocks = parallel_map(advance, calls, workers, scheduler)
     arrays = [np.concatenate(parts) for parts in zip(*blocks, strict=True)]
     for array in arrays:
         array.flags.writeable = False
-    return Runs(optimizer, tuple(bounds), *arrays)
+    return Runs(name_of(optimizer), tuple(bounds), *arrays)
+
+
+def _batched(
+    algorithm: Optimizer,
+    objective: Objective,
+    box: tuple[Array, Array],
+    runs: int,
+    population: int,
+    iterations: int,
+    rng: np.random.Generator,
+) -> tuple[Array, ...]:
+    """Return the arrays of `Runs` for a built-in optimizer."""
+    task = Task(objective, *box, runs, iterations, rng)
+    with np.errstate(all="ignore"):
+        algorithm(task, task.uniform(population), iterations)
+    history = np.minimum.accumulate(task.history, axis=1)
+    return (
+        task.best[:, 0],
+        history,
+        np.maximum.accumulate(task.spent, axis=1),
+        task.handover,
+    )
+
+
+def _refereed(
+    function: PlainOptimizer,
+    objective: Objective,
+    box: tuple[Array, Array],
+    runs: int,
+    population: int,
+    iterations: int,
+    rng: np.random.Generator,
+) -> tuple[Array, ...]:
+    """Return them for a plain function, whose "iteration" is one population of evaluations."""
+    marks = population * np.arange(1, iterations + 2)
+    referees = [Referee(objective, *box, marks[-1]) for _ in range(runs)]
+    for referee in referees:
+        referee.run(function, rng)
+    history = np.minimum.accumulate([referee.values for referee in referees], axis=1)[:, marks - 1]
+    spent = np.minimum(marks, [[referee.spent] for referee in referees])
+    return (
+        np.array([referee.best for referee in referees]),
+        history,
+        spent,
+        np.zeros(runs, int),
+    )

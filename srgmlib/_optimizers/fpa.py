@@ -20,7 +20,8 @@ def levy_sigma(power: float) -> float:
 
 def levy(rng: np.random.Generator, shape: tuple[int, ...], power: float = 1.5) -> Array:
     """Draw heavy-tailed steps by Mantegna's method: equation 9."""
-    return rng.normal(0, levy_sigma(power), shape) / abs(rng.normal(size=shape)) ** (1 / power)
+    U, V = rng.normal(0, levy_sigma(power), shape), rng.normal(size=shape)
+    return U / abs(V) ** (1 / power)
 
 
 def fpa(
@@ -42,8 +43,8 @@ def hfpa(
     listing: bool = False,
     points: int | None = None,
 ) -> None:
-    """RGA runs until it stalls; FPA starts from its population, with the iterations left."""
-    mutation = 0.0 if listing else 0.1  # the listing computes a mutant and never stores it
+    """RGA runs until it stalls; FPA has its population and the iterations left."""
+    mutation = 0.0 if listing else 0.1  # the listing never stores its mutant
     flowers, values = rga(task, flowers, iterations, mutation=mutation, points=points)
     task.handover = task.iteration.copy()
     pollinate(task, flowers, values, iterations, switch, listing)

@@ -3,6 +3,8 @@
 Equation numbers are those of Alneamy and Dabdoob 2017.
 """
 
+from typing import Any
+
 from srgmlib._base.types import Array
 from srgmlib._optimizers.rga import rga
 from srgmlib._optimizers.task import Task, fittest
@@ -22,9 +24,10 @@ def hgwo(
     outward: float = 0.0,
     points: int | None = None,
 ) -> None:
-    """RGA has up to half of the iterations; GWO starts from its population, with the other half."""
+    """RGA has up to half of the iterations; GWO has its last pack and the rest."""
     half = iterations // 2
-    pack, values = rga(task, pack, half, mutation=mutation, outward=outward, points=points)
+    options: dict[str, Any] = {"mutation": mutation, "outward": outward}
+    pack, values = rga(task, pack, half, points=points, **options)
     task.handover = task.iteration.copy()
     hunt(task, pack, values, iterations - half)
 

@@ -8,17 +8,23 @@ from srgmlib._optimizers.task import Task, fittest, keep_better
 
 
 def obl_gwo(
-    task: Task, pack: Array, iterations: int, *, extra_step: bool = True, as_printed: bool = False
+    task: Task,
+    pack: Array,
+    iterations: int,
+    *,
+    extra_step: bool = True,
+    as_printed: bool = False,
 ) -> None:
-    """GWO, with opposite points tried for the first pack and the leaders, and an exploring step.
+    """GWO, plus opposites of the first pack and the leaders, and an exploring step.
 
-    The paper does not say how the exploring step joins GWO. With `extra_step` every wolf tries
-    it after its move. Without, it replaces the move for a share of wolves that falls to zero.
+    The paper does not say how that step joins GWO. With `extra_step` every wolf tries
+    it after its move. Without, it replaces the move for a dwindling share of wolves.
     """
 
     def with_opposites(positions: Array, values: Array) -> tuple[Array, Array]:
         opposites = task.clip(task.lower + task.upper - positions)  # (16)
-        return fittest(values.shape[1], (positions, values), (opposites, task.evaluate(opposites)))
+        found = task.evaluate(opposites)
+        return fittest(values.shape[1], (positions, values), (opposites, found))
 
     pack, values = with_opposites(pack, task.evaluate(pack))
     leaders = fittest(3, (pack, values))
@@ -43,5 +49,6 @@ def explore(task: Task, pack: Array, as_printed: bool) -> Array:
     r1, r2, r3, r4, r5 = task.rng.random((5, runs, size, 1))
     other = pack[task.run, task.rng.integers(size, size=(runs, size))]
     by_other = other - r1 * abs(other - 2 * r2 * (other if as_printed else pack))
-    by_alpha = task.best - pack.mean(axis=1, keepdims=True) - r3 * (task.lower + r4 * task.width)
+    centre = pack.mean(axis=1, keepdims=True)
+    by_alpha = task.best - centre - r3 * (task.lower + r4 * task.width)
     return task.clip(np.where(r5 >= 0.5, by_other, by_alpha))

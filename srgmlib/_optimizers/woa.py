@@ -23,9 +23,9 @@ def mwoa(
 ) -> None:
     """Each whale spirals toward the best, encircles it, or encircles a random whale.
 
-    The first three switches are the paper's three changes to WOA. With `tightening`, l comes from
-    (-2 - t/T, 1), as in WOA's public code. With `vectors`, A and C are drawn for each dimension,
-    and one whole whale is the random target.
+    The first three switches are the paper's three changes to WOA. With `tightening`,
+    l comes from (-2 - t/T, 1), as in WOA's public code. With `vectors`, A and C are
+    drawn for each dimension, and one whole whale is the random target.
     """
     rng, values = task.rng, task.begin(whales)
     runs, size, dimensions = whales.shape
@@ -57,7 +57,12 @@ def mwoa(
 
 
 def woa(
-    task: Task, whales: Array, iterations: int, *, tightening: bool = False, vectors: bool = False
+    task: Task,
+    whales: Array,
+    iterations: int,
+    *,
+    tightening: bool = False,
+    vectors: bool = False,
 ) -> None:
     """The original algorithm: MWOA with its three changes switched off."""
     changes = dict.fromkeys(("per_dimension", "late_exploration", "greedy"), False)

@@ -70,6 +70,7 @@ class Chapter:
         self.data: FailureData | None = file_or_series(dataset) if dataset else None
         self._applies = self._settings == protocol and not dataset
         self._problems: list[str] = []
+        self._explained: dict[str, str] = {}
         self._rows: dict[tuple[str, str], Row] = {}
         self._published: dict[tuple[str, str], dict[str, str]] = {}
         if (path := self.folder / "published.csv").exists():
@@ -215,7 +216,7 @@ class Chapter:
                 row = self._judge(title, f"{label}: {column}", evidence)
                 row["source"] = "recorded" if label in recorded or column in recorded else "rerun"
                 judged[label][column] = self._rows[title, row["item"]] = row
-        show_verdicts(title, caption, judged)
+        show_verdicts(title, caption, judged, self._explained)
 
     def _judge(self, title: str, item: str, evidence: Evidence) -> Row:
         entry = dict.fromkeys(("published", "rule", "expected", "note"), "")

@@ -26,6 +26,8 @@ class Folder:
     title: str = ""
     authors: list[str] = field(default_factory=list)
     venue: str = ""
+    #: What the paper claims, in a sentence or two of ours.
+    claims: str = ""
     #: The settings under which its verdicts and findings apply. The seed is free.
     protocol: dict[str, int] = field(default_factory=dict)
     #: A chapter whose runs this one repeats, and so should follow in a build.

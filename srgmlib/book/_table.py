@@ -11,12 +11,24 @@ from srgmlib.book._evidence import Claim, Evidence, Sample
 from srgmlib.book._rules import Judgement, last_digit
 from srgmlib.book._scoreboard import MARKS, NOT_APPLICABLE, Row, anchor, unexpected
 
+_KEY = "Each cell has ours, then the paper's, then any band that we accept: {}.".format(
+    ", ".join(f"{mark} {verdict}" for verdict, mark in MARKS.items())
+)
 
-def show_verdicts(title: str, caption: str, judged: dict[str, dict[str, Row]]) -> None:
-    """Display rows of the scoreboard, given by row and column."""
+
+def show_verdicts(
+    title: str, caption: str, judged: dict[str, dict[str, Row]], explained: dict[str, str]
+) -> None:
+    """Display rows of the scoreboard, given by row and column.
+
+    `explained` holds the page's notes so far, each with the table that lists it, and grows.
+    """
     rows = [row for columns in judged.values() for row in columns.values()]
-    applying = [row for row in rows if row["verdict"] != NOT_APPLICABLE]
-    notes = list(dict.fromkeys(row["note"] for row in applying if row["note"]))
+    explained.setdefault(_KEY, title)
+    for row in rows:
+        if row["note"] and row["verdict"] != NOT_APPLICABLE:
+            explained.setdefault(row["note"], title)
+    notes = list(explained)  # the key comes first, so the notes count from 1
     cells = {
         label: {column: _cell(row, notes) for column, row in columns.items()}
         for label, columns in judged.items()
@@ -25,14 +37,15 @@ def show_verdicts(title: str, caption: str, judged: dict[str, dict[str, Row]]) -
     if len(grid) <= len(cells):  # the longer side runs down the page
         grid = grid.T
     markup = table_html(grid, f"{title}. {caption}", "srgm-verdicts")
-    if any(row["published"] for row in rows):
-        used = {row["verdict"] for row in rows}
-        key = ", ".join(f"{mark} {verdict}" for verdict, mark in MARKS.items() if verdict in used)
-        order = "Each cell has ours, then the paper's"
-        order += ", then our band." if any(row["band"] for row in rows) else "."
-        below = html.escape(f"{order} {key}. {_runs_behind(judged)}")
-        markup += f'<p class="srgm-caption">{below}</p>'
-    listed = "".join(f"<li>{html.escape(note)}</li>" for note in notes)
+    below = _runs_behind(judged)
+    if explained[_KEY] == title:
+        below = f"{_KEY} {below}"
+    listed = "".join(
+        f'<li id="note-{number}" value="{number}">{html.escape(note)}</li>'
+        for number, note in enumerate(notes)
+        if number and explained[note] == title
+    )
+    markup += f'<p class="srgm-caption">{html.escape(below)}</p>'
     markup += f'<ol class="srgm-caption">{listed}</ol>'
     # A row that may go either way must read the same to nbval whichever way it went.
     plain = [
@@ -90,7 +103,8 @@ def _cell(row: Row, notes: list[str]) -> str:
         ours += " (recorded)"
     mark = f'<b title="{row["verdict"]}">{MARKS.get(row["verdict"], "")}</b>'
     if row["note"] in notes:
-        mark += f"<sup>{notes.index(row['note']) + 1}</sup>"
+        number, hint = notes.index(row["note"]), html.escape(row["note"])
+        mark += f'<sup><a href="#note-{number}" title="{hint}">{number}</a></sup>'
     lines = [ours, f"<small>{html.escape(row['published'])} {mark}</small>"]
     if row["band"]:
         lines.append(f'<small class="srgm-band">{row["band"]}</small>')

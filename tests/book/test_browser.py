@@ -12,6 +12,7 @@ import threading
 import time
 from urllib.parse import unquote, urldefrag
 
+import pandas as pd
 import pytest
 from playwright.sync_api import expect, sync_playwright
 
@@ -51,7 +52,11 @@ class QuietHandler(http.server.SimpleHTTPRequestHandler):
 
 @pytest.fixture(scope="module")
 def site(browser, tmp_path_factory):
-    html = render(tmp_path_factory.mktemp("book"))
+    with pytest.MonkeyPatch.context() as workflow:
+        workflow.setenv("GITHUB_REPOSITORY", "owner/project")
+        workflow.setenv("GITHUB_SHA", "abc123")
+        workflow.delenv("GITHUB_SERVER_URL", raising=False)
+        html = render(tmp_path_factory.mktemp("book"))
     handler = functools.partial(QuietHandler, directory=html)
     with http.server.ThreadingHTTPServer(("127.0.0.1", 0), handler) as server:
         threading.Thread(target=server.serve_forever, daemon=True).start()
@@ -98,6 +103,35 @@ def test_a_page_renders_whole(page, site, name):
 def test_mathematics_is_there_to_be_typeset(page, site):
     page.goto(f"{site[0]}book/gwo/replication.html")
     expect(page.locator("div.math mjx-container").first).to_be_visible()
+
+
+def test_a_chapter_opens_with_its_paper_and_links_to_its_source_and_binder(page, site):
+    page.goto(f"{site[0]}book/mwoa/replication.html")
+    expect(page.locator("h1 + .srgm-paper")).to_contain_text("K. Lu, Z. Ma")
+    links = " ".join(page.evaluate("[...document.links].map(a => a.href)"))
+    assert "github.com/owner/project/blob/abc123/book/mwoa/replication.ipynb" in links
+    assert "mybinder.org/v2/gh/owner/project/abc123?urlpath=lab/tree/book/mwoa/replication" in links
+
+
+def test_the_slider_moves_the_wolves(page, site):
+    page.goto(f"{site[0]}book/gwo/replication.html")
+    pack = page.locator(".srgm-slider path")
+    at_first = pack.bounding_box()
+    page.locator(".srgm-slider input").press("End")
+    expect(page.locator(".srgm-slider output")).to_have_text("60")
+    assert pack.bounding_box()["width"] < at_first["width"] / 4
+
+
+def test_the_scoreboard_filters_by_paper_and_verdict(page, site):
+    board = pd.read_csv(site[1] / "book" / "scoreboard.csv")
+    page.goto(f"{site[0]}book/scoreboard.html")
+    rows = page.locator(".srgm-board tbody tr:visible")
+    expect(rows).to_have_count(len(board))
+    page.select_option("select[name=paper]", "mwoa")
+    expect(rows).to_have_count(len(board.query("chapter == 'mwoa'")))
+    page.select_option("select[name=verdict]", "improved")
+    expect(rows).to_have_count(len(board.query("chapter == 'mwoa' and verdict == 'improved'")))
+    expect(rows.first.locator("svg circle")).to_be_visible()
 
 
 def test_tables_stay_legible_in_the_dark(page, site):

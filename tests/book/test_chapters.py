@@ -2,6 +2,7 @@
 
 import ast
 import csv
+import itertools
 import json
 import re
 from pathlib import Path
@@ -80,6 +81,35 @@ def test_stored_notebooks_are_executed_and_exempt_from_nothing(path):
     assert all(cell["execution_count"] for cell in cells)  # nbval passes a cell that was not run
     assert "nbval" not in json.dumps([[cell["metadata"], cell["source"]] for cell in cells]).lower()
     assert "papermill" not in json.loads(text)["metadata"] and str(ROOT) not in text
+
+
+def shown_in(path):
+    """Yield what a page shows, in order, as (kind, text)."""
+    for cell in json.loads(path.read_text(encoding="utf-8"))["cells"]:
+        hidden = {"hide-input", "remove-input", "remove-cell"} & {*cell["metadata"].get("tags", [])}
+        if not hidden:
+            yield cell["cell_type"], "".join(cell["source"])
+        for output in cell.get("outputs", []):
+            for kind, text in output.get("data", {}).items():
+                if kind != "text/plain":
+                    yield kind.replace("text/", ""), "".join(text)
+
+
+@pytest.mark.parametrize("path", NOTEBOOKS, ids=short)
+def test_a_table_is_followed_by_a_sentence_and_a_note_is_listed_once(path):
+    shown = [*shown_in(path), ("end", "")]
+    for (_, text), (kind, following) in itertools.pairwise(shown):
+        if 'class="srgm-table' in text:
+            assert kind == "markdown" and not following.startswith("#"), text[:90]
+    notes = re.findall(r'<li id="note-[^>]*>(.*?)</li>', "".join(text for _, text in shown))
+    assert len(notes) == len(set(notes))
+
+
+@pytest.mark.parametrize("path", NOTEBOOKS, ids=short)
+def test_shown_code_fits_the_column(path):
+    for kind, text in shown_in(path):
+        if kind == "code" or text.startswith("```python"):
+            assert [line for line in text.splitlines() if len(line) > 88] == []
 
 
 def stored_rows():

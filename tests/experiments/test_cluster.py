@@ -35,6 +35,16 @@ def test_designs_and_their_search_equal_one_process(cluster):
     assert here.equals(there)
 
 
+def test_a_contest_equals_one_process(cluster):
+    def mine(f, lower, upper, budget, rng):
+        f(rng.uniform(lower, upper, (50, len(lower))))
+
+    small = {"budget": 200, "runs": 2, "series": ["ohba"]}
+    here = srgm.contest([mine, "gwo"], **small, workers=1)
+    there = srgm.contest([mine, "gwo"], **small, scheduler=cluster.scheduler_address)
+    assert here.table.equals(there.table)
+
+
 def test_runs_equal_one_process_though_a_worker_is_killed_midway(cluster, tmp_path):
     home = os.getpid()
 

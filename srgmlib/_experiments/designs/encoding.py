@@ -55,7 +55,8 @@ def decode(genes: Array, single_start: bool = False) -> Design:
     In a search of format 1, a design with no swarm has a `single_start`.
     """
     start_bits, _, method_bits, population, iterations, *rest = genes.reshape(-1, BITS)
-    start, method = _choice(start_bits, ["uniform", "em"]), _choice(method_bits, list(METHODS))
+    start = _choice(start_bits, ["uniform", "em"])
+    method = _choice(method_bits, list(METHODS))
     swarm, size = swarm_of(genes), round(value_of(population, 6, 38))
     if swarm is None:
         return Design(start, None, method, population=1 if single_start else size)

@@ -1,0 +1,1 @@
+"""A fair contest between optimizers, at equal evaluations."""

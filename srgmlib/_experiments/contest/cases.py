@@ -1,0 +1,78 @@
+"""The cases of a contest, and their boxes."""
+
+import math
+from collections.abc import Iterable, Mapping
+
+from srgmlib._base.errors import DataError, one_of
+from srgmlib._data.failures import FailureData, require_data
+from srgmlib._experiments.study import Case
+from srgmlib._fitting.fit import fit
+from srgmlib._fitting.objectives import require_enough
+from srgmlib._models import ModelLike, resolve_model
+from srgmlib._optimizers.task import corners
+from srgmlib._reading.catalogue import file_or_series
+
+Box = Mapping[str, tuple[float, float]]
+Series = str | FailureData
+
+SERIES = ("tohma-111", "ohba", "tandem-1", "wireless")
+MODELS = ("goel-okumoto", "inflection-s")
+#: The positive part of the box in Alneamy and Dabdoob 2017.
+PAPERS_BOX = {"a": (0.0, 1000.0), "b": (0.0, 1.0), "c": (0.0, 1000.0)}
+
+
+def make_cases(
+    series: Series | Iterable[Series] | Mapping[str, FailureData] | None,
+    models: ModelLike | Iterable[ModelLike] | None,
+    bounds: Box | None,
+) -> list[Case]:
+    """Return each model on each series, with its exact optimum already found."""
+    chosen = MODELS if models is None else models
+    listed = [chosen] if isinstance(chosen, str) or not isinstance(chosen, Iterable) else chosen
+    resolved = [resolve_model(model) for model in listed]
+    if bounds:
+        corners(bounds)  # raises unless they are finite
+    for name in bounds or {}:
+        one_of("parameter", name, dict.fromkeys(p for m in resolved for p in m.parameters))
+    given = (PAPERS_BOX if series is None and models is None else {}) | dict(bounds or {})
+    cases = []
+    for label, data in _labelled(SERIES if series is None else series):
+        for model in resolved:
+            require_enough(data, model)
+            box: Box = {name: given[name] for name in model.parameters if name in given}
+            if len(box) < len(model.parameters):
+                box = _box_about_optimum(data, model, box)
+            case = Case(f"{label}, {model.name}", data, model, box)
+            if not math.isfinite(case.optimum):
+                raise DataError(f"{case.label} has no fit within {box}. Give other bounds.")
+            cases.append(case)
+    if not cases:
+        raise ValueError("A contest needs at least one series and one model.")
+    return cases
+
+
+def _labelled(
+    series: Series | Iterable[Series] | Mapping[str, FailureData],
+) -> list[tuple[str, FailureData]]:
+    if isinstance(series, Mapping):
+        return [(str(label), require_data(data)) for label, data in series.items()]
+    listed = [series] if isinstance(series, str) or not isinstance(series, Iterable) else series
+    loaded = [file_or_series(s) if isinstance(s, str) else require_data(s) for s in listed]
+    return [(data.name or f"series {i}", data) for i, data in enumerate(loaded, 1)]
+
+
+def _box_about_optimum(data: FailureData, model: ModelLike, given: Box) -> Box:
+    """Give each parameter that lacks bounds a round range from zero, well past its best value."""
+    scale = resolve_model(model).parameters[0]
+    box = {scale: (0.0, max(1000.0, _round_above(data.failures)))} | dict(given)
+    for name, value in fit(data, model, "lse", box).params.items():
+        top = _round_above(value)
+        box.setdefault(name, (-top if value < 0 else 0.0, top))
+    return box
+
+
+def _round_above(value: float) -> float:
+    """Return the least power of ten that is at least twice the value's size."""
+    if value == 0 or not math.isfinite(value):
+        return 1.0
+    return 10.0 ** math.ceil(math.log10(2 * abs(value)))

@@ -1,0 +1,115 @@
+"""The verdicts as HTML: a paper's card, the bars by paper, and the table of every row."""
+
+import math
+from collections import Counter
+from html import escape
+
+from srgmlib.book._folders import Folder
+from srgmlib.book._scoreboard import MARKS, Row, anchor, tally
+
+
+def _bar(rows: list[Row], longest: int) -> str:
+    counts = Counter(row["verdict"] for row in rows)
+    parts = ""
+    for verdict in filter(counts.get, MARKS):
+        count = counts[verdict]
+        label = count if count > longest / 20 else ""  # a sliver has no room for one
+        parts += (
+            f'<span class="srgm-fill-{verdict}" style="flex-grow: {count}" '
+            f'title="{count} {verdict}">{label}</span>'
+        )
+    width = 100 * len(rows) / max(longest, 1)
+    return (
+        f'<div class="srgm-bar" style="width: {width:.1f}%" role="img" '
+        f'aria-label="{tally(rows)}">{parts}</div>'
+    )
+
+
+def _legend(rows: list[Row]) -> str:
+    counts = Counter(row["verdict"] for row in rows)
+    entries = "".join(
+        f'<span><i class="srgm-fill-{verdict}"></i>{counts[verdict]} {verdict}</span> '
+        for verdict in MARKS
+        if counts[verdict]
+    )
+    recorded = sum(row["source"] == "recorded" for row in rows)
+    sources = f"{len(rows) - recorded} were re-run, and {recorded} rest on recorded runs."
+    return (
+        f'<p class="srgm-legend">{entries}</p><p class="srgm-caption">{len(rows)} printed '
+        f"numbers and claims. {sources if recorded else 'All were re-run.'}</p>"
+    )
+
+
+def card(paper: Folder, rows: list[Row]) -> str:
+    """Return what opens a chapter: the paper, its claims and our verdicts."""
+    claims = f"<p><b>It claims:</b> {escape(paper.claims)}</p>" if paper.claims else ""
+    return (
+        f'<aside class="srgm-paper"><p><cite>{escape(paper.title)}</cite></p>'
+        f'<p class="srgm-caption">{escape(", ".join(paper.authors))}<br>{escape(paper.venue)}</p>'
+        f"{claims}{_bar(rows, len(rows))}{_legend(rows)}</aside>"
+    )
+
+
+def bars(papers: list[tuple[Folder, list[Row]]]) -> str:
+    """Return one bar of verdicts for each paper, linked to its chapter."""
+    longest = max(len(rows) for _, rows in papers)
+    lines = "".join(
+        f'<a href="{escape(paper.name)}/replication.html">{escape(paper.heading)}</a>'
+        f"{_bar(rows, longest)}"
+        for paper, rows in papers
+    )
+    every_row = [row for _, rows in papers for row in rows]
+    return f'<div class="srgm-bars">{lines}</div>{_legend(every_row)}'
+
+
+def listing(papers: list[tuple[Folder, list[Row]]]) -> str:
+    """Return the table of every row, with the filters that `scoreboard.js` works."""
+    filters = _select("paper", {paper.name: paper.heading for paper, _ in papers})
+    filters += _select("verdict", {verdict: f"{mark} {verdict}" for verdict, mark in MARKS.items()})
+    body = "".join(_line(paper, row) for paper, rows in papers for row in rows)
+    head = "".join(f'<th scope="col">{name}</th>' for name in ("Number or claim", "Paper", "Ours"))
+    return (
+        f'<form class="srgm-filters">{filters}<output></output></form>'
+        '<div class="srgm-table srgm-board" tabindex="0"><table>'
+        f'<thead><tr>{head}<th scope="col">Our band</th></tr></thead>'
+        f"<tbody>{body}</tbody></table></div>"
+    )
+
+
+def _select(name: str, choices: dict[str, str]) -> str:
+    options = "".join(
+        f'<option value="{escape(value)}">{escape(label)}</option>'
+        for value, label in ({"": "all"} | choices).items()
+    )
+    return f'<label>{name.capitalize()} <select name="{name}">{options}</select></label>'
+
+
+def _line(paper: Folder, row: Row) -> str:
+    verdict, link = row["verdict"], f"{escape(paper.name)}/replication.html#{anchor(row)}"
+    runs = f"{row['runs']} runs" if row["runs"] else ""
+    source = "recorded" if row["source"] == "recorded" else ""
+    return (
+        f'<tr data-paper="{escape(paper.name)}" data-verdict="{verdict}" class="srgm-{verdict}">'
+        f'<th scope="row"><a href="{link}">{escape(row["item"])}</a><br>'
+        f"<small>{escape(paper.heading)}, {escape(row['table'])}</small></th>"
+        f"<td>{escape(row['published'])}<br><small><b>{MARKS[verdict]}</b> {verdict}</small></td>"
+        f"<td>{escape(row['ours'])}<br><small>{runs} {source}</small></td>"
+        f"<td>{_gauge(row)}<small>{escape(row['band'])}</small></td></tr>"
+    )
+
+
+def _gauge(row: Row) -> str:
+    """Draw the band, our value as a line and the paper's as a dot, on the row's own scale."""
+    if not row["band"]:
+        return ""
+    values = [float(row[key]) for key in ("low", "high", "ours", "published")]
+    if row["rule"].startswith(("log", "spread")):
+        least = min((value for value in values if value > 0), default=1) / 10
+        values = [math.log(max(value, least)) for value in values]
+    span = (max(values) - min(values)) or 1
+    low, high, ours, theirs = (5 + 100 * (value - min(values)) / span for value in values)
+    return (
+        '<svg viewBox="0 0 110 14" aria-hidden="true"><path class="axis" d="M0 7H110"/>'
+        f'<rect x="{low:.0f}" y="2" width="{max(high - low, 2):.0f}" height="10"/>'
+        f'<circle cx="{theirs:.0f}" cy="7" r="3.5"/><path d="M{ours:.0f} 0V14"/></svg>'
+    )
