@@ -88,7 +88,10 @@ class Benchmark(SphinxDirective):
         folder = Path(self.env.srcdir) / "book" / "reference" / "benchmarks"
         record = read_record(folder / f"{self.arguments[0]}.json", "benchmark")
         table = pd.DataFrame(record["rows"]).drop(columns="target", errors="ignore")
-        below = f'<p class="srgm-caption">{html.escape(describe(record))}</p>'
+        made, below = describe(record), ""
+        if made != self.env.temp_data.get("srgm_made"):  # said once, until it changes
+            below = f'<p class="srgm-caption">This table and those below: {html.escape(made)}</p>'
+        self.env.temp_data["srgm_made"] = made
         if "method" not in table:
             cells = table.set_index(table.columns[0]).map(html.escape)
             return _raw(table_html(cells, kind="srgm-text") + below)

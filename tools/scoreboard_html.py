@@ -6,6 +6,7 @@ from html import escape
 
 from srgmlib.book._folders import Folder
 from srgmlib.book._scoreboard import MARKS, Row, anchor, tally
+from srgmlib.book._table import unbroken
 
 
 def _bar(rows: list[Row], longest: int) -> str:
@@ -92,9 +93,9 @@ def _line(paper: Folder, row: Row) -> str:
         f'<tr data-paper="{escape(paper.name)}" data-verdict="{verdict}" class="srgm-{verdict}">'
         f'<th scope="row"><a href="{link}">{escape(row["item"])}</a><br>'
         f"<small>{escape(paper.heading)}, {escape(row['table'])}</small></th>"
-        f"<td>{escape(row['published'])}<br><small><b>{MARKS[verdict]}</b> {verdict}</small></td>"
-        f"<td>{escape(row['ours'])}<br><small>{runs} {source}</small></td>"
-        f"<td>{_gauge(row)}<small>{escape(row['band'])}</small></td></tr>"
+        f"<td>{unbroken(row['published'])}<br><small><b>{MARKS[verdict]}</b>&nbsp;{verdict}</small></td>"
+        f"<td>{unbroken(row['ours'])}<br><small>{runs} {source}</small></td>"
+        f"<td>{_gauge(row)}<small>{unbroken(row['band'])}</small></td></tr>"
     )
 
 

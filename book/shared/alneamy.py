@@ -217,12 +217,12 @@ def genetic_phases(
     return pd.DataFrame(rows).T
 
 
-def saving(plain: Trial, hybrid: Trial) -> float:
+def saving(plain: Trial, hybrid: Trial, budget: int | None = None) -> float:
     """Return the hybrid's saving in mean evaluations to arrive, in percent.
 
-    A run that never arrives is charged all that plain runs spend.
+    No run is charged more than the `budget`, by default all that plain runs spend.
     """
-    budget = plain.runs.evaluations.max()
+    budget = budget or plain.runs.evaluations.max()
     alone, both = (
         np.minimum(trial.evaluations, budget).mean() for trial in (plain, hybrid)
     )

@@ -40,7 +40,8 @@ class Surface:
                 self.optimum
             )
         height = np.log10(np.fmin(excess, 1e12).clip(1e-9))
-        levels = np.linspace(*np.quantile(height, [0.002, 0.97]), 10)
+        deepest, highest = np.quantile(height, [0.002, 0.97])
+        levels = np.linspace(deepest, highest, 10)
         ax.contourf(x, y, height, levels, cmap="Blues_r", alpha=0.75, extend="both")
         ax.plot(
             *self.optimum, "*", color="white", mec="black", ms=13, label="exact optimum"

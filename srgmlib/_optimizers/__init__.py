@@ -140,12 +140,7 @@ def _batched(
     with np.errstate(all="ignore"):
         algorithm(task, task.uniform(population), iterations)
     history = np.minimum.accumulate(task.history, axis=1)
-    return (
-        task.best[:, 0],
-        history,
-        np.maximum.accumulate(task.spent, axis=1),
-        task.handover,
-    )
+    return task.best[:, 0], history, np.maximum.accumulate(task.spent, axis=1), task.handover
 
 
 def _refereed(
@@ -164,9 +159,4 @@ def _refereed(
         referee.run(function, rng)
     history = np.minimum.accumulate([referee.values for referee in referees], axis=1)[:, marks - 1]
     spent = np.minimum(marks, [[referee.spent] for referee in referees])
-    return (
-        np.array([referee.best for referee in referees]),
-        history,
-        spent,
-        np.zeros(runs, int),
-    )
+    return np.array([referee.best for referee in referees]), history, spent, np.zeros(runs, int)

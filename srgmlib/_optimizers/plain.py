@@ -23,12 +23,7 @@ class Referee:
     """
 
     def __init__(
-        self,
-        objective: Objective,
-        lower: Array,
-        upper: Array,
-        budget: int,
-        enough: float = -np.inf,
+        self, objective: Objective, lower: Array, upper: Array, budget: int, enough: float = -np.inf
     ) -> None:
         self._objective, self._lower, self._upper = objective, lower, upper
         self._enough = enough  # a value at which there is nothing left to find
@@ -37,22 +32,11 @@ class Referee:
 
     def run(self, optimizer: PlainOptimizer, rng: np.random.Generator) -> None:
         """Call the optimizer, and again with what is left each time that it finishes early."""
-
-        def f(
-            points: ArrayLike,
-        ) -> Array | float:  # the optimizer never holds the referee
-            return self._evaluate(points)
-
         try:
             while self.spent < len(self.values):
                 before = self.spent
-                optimizer(
-                    f,
-                    self._lower.copy(),
-                    self._upper.copy(),
-                    len(self.values) - before,
-                    rng,
-                )
+                box = self._lower.copy(), self._upper.copy()
+                optimizer(self._evaluate, *box, len(self.values) - before, rng)
                 if self.spent == 0:
                     raise ValueError("The optimizer returned without calling f.")
                 if self.spent == before:  # too little is left for it to use

@@ -1,6 +1,7 @@
 """What a chapter's notebook talks to: its protocol, its studies, its findings, its verdicts."""
 
 import csv
+import json
 import zlib
 from collections.abc import Callable, Collection, Iterable, Mapping
 from typing import Any
@@ -161,11 +162,12 @@ class Chapter:
                 f"this machine. `srgm data download` gets it. {describe(record)}"
             )
         else:
-            metadata[RECORD_KEY] = {
+            content = {
                 "provenance": provenance(),
-                "settings": self._settings | settings | {"seed": self._seed},
+                "settings": settings | {"seed": self._seed},
                 "cells": _of_series(results, [name for name in names if in_workbook(name)]),
             }
+            metadata[RECORD_KEY] = json.dumps(content)  # as text, or nbformat would sort its keys
         Output("Where the results come from", {"text/markdown": text}, metadata).show()
         return _of_series(results | recorded, names), list(recorded)
 

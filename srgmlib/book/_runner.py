@@ -1,5 +1,6 @@
 """`srgm reproduce`: run the chapters' notebooks, and gather their verdicts."""
 
+import json
 import os
 import re
 import tempfile
@@ -96,7 +97,7 @@ def record(chapter: str, out: Path, seed: int) -> None:
         contents = stored_in(executed, RECORD_KEY)
     if not contents:
         raise ValueError(f"The {chapter} chapter gave nothing to record.{problem}")
-    write_record(out, folder.record, contents[0])
+    write_record(out, folder.record, json.loads(contents[0]))
 
 
 def _validated(parameters: dict[str, str], known: set[str]) -> dict[str, int | str]:

@@ -38,6 +38,8 @@ def show_verdicts(
         grid = grid.T
     markup = table_html(grid, f"{title}. {caption}", "srgm-verdicts")
     below = _runs_behind(judged)
+    if any(row["source"] == "recorded" for row in rows):
+        below += " † Recorded."
     if explained[_KEY] == title:
         below = f"{_KEY} {below}"
     listed = "".join(
@@ -58,7 +60,10 @@ def show_verdicts(
 def described(evidence: Evidence, judgement: Judgement, printed: str) -> Row:
     """Return the columns of the scoreboard that our side fills in."""
     row: Row = {"verdict": judgement.verdict, "low": "", "high": "", "band": ""}
-    row["runs"] = evidence.runs if isinstance(evidence, Sample | Claim) else 0
+    if isinstance(evidence, Sample | Claim):
+        row["runs"] = evidence.runs
+    else:  # a lone number with a band is exact; of any other we cannot tell
+        row["runs"] = "" if math.isnan(judgement.low) else 0
     if isinstance(evidence, Claim):
         row["ours"] = evidence.detail
     elif evidence is None or isinstance(evidence, str):
@@ -74,7 +79,7 @@ def described(evidence: Evidence, judgement: Judgement, printed: str) -> Row:
 
 def _band(low: float, high: float, printed: str) -> str:
     """Give the least and the greatest value that could be printed so, and be accepted."""
-    if "e" in printed or high > 1e7:
+    if "e" in printed or high > 1000 * abs(float(printed)):
         return f"{_short(low)} to {_short(high)}"
     unit = last_digit(printed)
     first, last = unit * math.ceil(low / unit - 1e-6), unit * math.floor(high / unit + 1e-6)
@@ -97,17 +102,22 @@ def _as_printed(value: float, printed: str) -> str:
     return f"{value:.{decimals}f}"
 
 
+def unbroken(text: str) -> str:
+    """Return text as HTML that may wrap only at its spaces, and not within 1e-5."""
+    return " ".join(f'<span class="srgm-word">{html.escape(word)}</span>' for word in text.split())
+
+
 def _cell(row: Row, notes: list[str]) -> str:
     ours = html.escape(row["ours"]) or "–"
     if row["source"] == "recorded":
-        ours += " (recorded)"
+        ours += '<sup title="recorded">†</sup>'
     mark = f'<b title="{row["verdict"]}">{MARKS.get(row["verdict"], "")}</b>'
     if row["note"] in notes:
         number, hint = notes.index(row["note"]), html.escape(row["note"])
         mark += f'<sup><a href="#note-{number}" title="{hint}">{number}</a></sup>'
     lines = [ours, f"<small>{html.escape(row['published'])} {mark}</small>"]
     if row["band"]:
-        lines.append(f'<small class="srgm-band">{row["band"]}</small>')
+        lines.append(f'<small class="srgm-band">{unbroken(row["band"])}</small>')
     return f'<span id="{anchor(row)}" class="srgm-{row["verdict"]}">{"<br>".join(lines)}</span>'
 
 
@@ -116,19 +126,14 @@ def _runs_behind(judged: dict[str, dict[str, Row]]) -> str:
     columns: dict[str, set[int]] = {}
     for cells in judged.values():
         for column, row in cells.items():
-            columns.setdefault(column, set()).add(row["runs"])
+            if row["runs"]:
+                columns.setdefault(column, set()).add(row["runs"])
     groups: dict[str, list[str]] = {}
     for column, counts in columns.items():
         span = f"{min(counts)} to {max(counts)}" if len(counts) > 1 else str(max(counts))
         groups.setdefault(span, []).append(column)
-    groups.pop("0", None)
     if not groups:
         return ""
     usual = max(groups, key=lambda span: len(groups[span]))
-    if len(groups[usual]) == len(columns):
-        return f"Runs behind each: {usual}."
-    others = [f"{span} for {', '.join(names)}" for span, names in groups.items() if span != usual]
-    exact = [column for column, counts in columns.items() if counts == {0}]
-    if exact:
-        others.append(f"none for {', '.join(exact)}")
-    return f"Runs behind each: {usual}, but {'; '.join(others)}."
+    others = [f"; {span} for {', '.join(names)}" for span, names in groups.items() if span != usual]
+    return f"Our runs: {usual}{''.join(others)}."

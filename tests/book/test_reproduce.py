@@ -153,6 +153,7 @@ def test_with_the_workbook_a_new_record_is_the_committed_one(workbook, srgm_comm
     new = json.loads((tmp_path / "new.json").read_text())
     committed = json.loads((ROOT / "book" / "mwoa" / "record.json").read_text())
     assert new["settings"] == committed["settings"] and len(new["cells"]) == 6
+    assert list(new["cells"]) == list(committed["cells"])
     for label, cell in committed["cells"].items():
         assert cell.keys() == new["cells"][label].keys()
         assert cell["exact"] == pytest.approx(new["cells"][label]["exact"])

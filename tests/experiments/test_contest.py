@@ -7,6 +7,7 @@ import pytest
 
 import srgmlib as srgm
 from srgmlib._experiments.contest.controls import CONTROLS
+from srgmlib._experiments.contest.result import _rank_interval
 from srgmlib._optimizers.task import Task
 
 OHBA, BOX = srgm.load("ohba"), {"a": (0, 1000), "b": (0, 1)}
@@ -146,12 +147,20 @@ def test_the_seed_alone_sets_an_entrants_result():
     assert alone.equals(beside) and (alone != other).any().all()
 
 
-def test_equal_entrants_have_overlapping_ranks():
-    def twin(f, lower, upper, budget, rng):
+def test_an_entrant_that_spawns_generators_gets_the_same_ones_in_both_boxes():
+    def spawner(f, lower, upper, budget, rng):
         uniform(f, lower, upper, budget, rng.spawn(1)[0])
 
-    table = small([uniform, twin, knows_the_answer], runs=30).table
-    assert table[["rank_lower", "rank_upper"]].to_numpy().tolist() == [[1, 1], [2, 3], [2, 3]]
+    result = small([spawner], runs=5)
+    assert result.curves(shifted=False).equals(result.curves(shifted=True))
+
+
+def test_ranks_are_uncertain_where_the_winner_depends_on_the_case():
+    scores = np.ones((3, 8, 10))  # entrant, case, run
+    scores[1, :4] = scores[2, 4:] = 0.2
+    scores[1:] -= 0.1
+    lower, upper = _rank_interval(scores, np.random.default_rng(0))
+    assert (lower.tolist(), upper.tolist()) == ([1, 2, 2], [1, 3, 3])
 
 
 def test_own_series_and_models_get_a_box_that_holds_their_optimum():

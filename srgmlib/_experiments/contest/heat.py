@@ -49,9 +49,11 @@ def run_heat(
     case: Case,
     shifted: bool,
     budget: int,
-    streams: list[np.random.SeedSequence],
+    runs: int,
+    seed: list[int],
 ) -> Heat:
-    """Run an entrant once for each stream. Only a built-in optimizer needs `iterations`."""
+    """Make an entrant's runs. Only a built-in optimizer needs `iterations`."""
+    streams = np.random.SeedSequence(seed).spawn(runs)
     problem = _problem(case, shifted)
     # A perfect fit has no error to take a share of.
     levels = case.optimum + TARGETS * max(case.optimum, 1e-6 * case.data.failures)

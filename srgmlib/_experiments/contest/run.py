@@ -84,8 +84,9 @@ def contest(
         built_in = isinstance(entrant, str) and entrant not in CONTROLS
         iterations = iterations_for(str(entrant), cases[-1], budget) if built_in else 0
         for i, case in enumerate(cases):
-            streams = np.random.SeedSequence([seed, i]).spawn(runs)
-            calls += [(entrant, iterations, case, s, budget, streams) for s in (False, True)]
+            calls += [
+                (entrant, iterations, case, s, budget, runs, [seed, i]) for s in (False, True)
+            ]
     done = parallel_map(run_heat, calls, workers, scheduler, "Contest" if progress else "")
     each = 2 * len(cases)
     heats: dict[str, list[Heat]] = {n: done[i * each :][:each] for i, n in enumerate(field)}
