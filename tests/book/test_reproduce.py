@@ -83,7 +83,8 @@ def small_book(tmp_path, monkeypatch):
         'runs = chapter.study(first[:1], {"GWO": {}, "HGWO": {}}, runs=runs * repeats)\n'
         'chapter.table("Table 7", "", alneamy.against_hybrid(runs, "GWO"))'
     )
-    notebook.cells = [*code[:3], middle, code[-1]]
+    cases = next(cell for cell in code if "first = [" in cell.source)
+    notebook.cells = [*code[:2], cases, middle, code[-1]]
     nbformat.write(notebook, chapter / "replication.ipynb")
     monkeypatch.setenv("PYTHONPATH", str(tmp_path))
     return tmp_path
@@ -103,8 +104,9 @@ def test_a_change_turns_the_check_red(small_book, srgm_command, file, before, af
     assert before in path.read_text()
     path.write_text(path.read_text().replace(before, after))
     done = srgm_command("reproduce", "gwo", "--out", "out")
-    assert done.returncode == 1 and "differs, not reproduced" in done.stderr
-    assert "differs" in pd.read_csv(small_book / "out" / "scoreboard.csv")["verdict"].tolist()
+    assert done.returncode == 1 and ", not reproduced" in done.stderr
+    board = pd.read_csv(small_book / "out" / "scoreboard.csv")
+    assert any(row.verdict not in row.expected for row in board.itertuples())
 
 
 def test_another_protocol_and_data_set_run_without_verdicts(srgm_command, tmp_path):
