@@ -1,6 +1,7 @@
 """Run a notebook through papermill, on this very Python."""
 
 import logging
+import subprocess
 from pathlib import Path
 from typing import Any
 
@@ -24,6 +25,11 @@ class _OwnKernel(AsyncKernelManager):
 
     def __init__(self, **settings: Any) -> None:
         super().__init__(**settings, kernel_spec_manager=KernelSpecManager(kernel_dirs=[]))
+
+    async def start_kernel(self, **settings: Any) -> None:  # type: ignore[override]
+        # What a cell prints or raises goes into the notebook. All that is left on the kernel's
+        # own stream is a stray traceback, now and then, as it shuts down.
+        await super().start_kernel(**settings, stderr=subprocess.DEVNULL)
 
 
 def parameter_names(notebook: Path) -> set[str]:
