@@ -17,7 +17,7 @@ from srgmlib._data.failures import FailureData
 from srgmlib._reading import apache
 from srgmlib._reading.catalogue import musa_daily
 
-#: Series that had no part in choosing or learning any of the method's constants.
+#: Series that none of the method's constants was learned from.
 HELD_OUT = "sfrat/J2 sfrat/J4 sfrat/DATA6 sfrat/DATA10 tohma-46"
 
 

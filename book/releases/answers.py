@@ -18,9 +18,9 @@ def cuts(record: dict[str, Any]) -> pd.DataFrame:
     """Return a row for each release and age, with what came and each model's answer."""
     return pd.DataFrame(
         {
-            "aside": release["aside"],
             "age": cut["age"],
             "came": cut["came"],
+            "chance": cut["chance"],
             "waited": max(release["point"] - cut["age"], 0),
             **dict(zip(record["models"], _numbers(cut["models"]), strict=True)),
         }

@@ -10,13 +10,12 @@ from srgmlib._base.types import Array
 from srgmlib._data.failures import FailureData
 from srgmlib._decisions import drift, exponential, precedent
 from srgmlib._decisions.precedent import NEAR, Constants
+from srgmlib._decisions.shape import features
 
 _LEVELS = (np.arange(400) + 0.5) / 400
 _STEPS = np.linspace(0, NEAR, 17)
 #: The times at which the futures are held, as multiples of the history. The last is "ever".
 _AHEAD = np.concatenate([[0, 0.002, 0.01], _STEPS[1:], np.geomspace(NEAR, 400, 80)[1:], [1e12]])
-#: Rates at which a future may run its course: log-normal, with a mean of 1.
-_PACES = 21 * special.softmax(0.25 * special.ndtri((np.arange(21) + 0.5) / 21))
 
 
 @dataclass(frozen=True)
@@ -58,15 +57,14 @@ def drifted(
 def future(data: FailureData, seed: int, constants: Constants | None = None) -> Future:
     """Return the futures of a history, under the library's learned constants or others."""
     rng = np.random.default_rng(whole("seed", seed, 0))
+    shape = features(data)
     means = precedent.carried_on(
-        constants or precedent.learned(),
-        precedent.features(data),
+        precedent.parts(constants or precedent.learned(), shape),
+        shape,
         special.ndtri(_LEVELS)[:, None],
         _AHEAD,
         drifted(data, _AHEAD, _LEVELS, rng),
     )
-    # The two parts meet at NEAR, where a rate would drop at a stroke. Blur when that happens.
-    means = np.mean([_at(_AHEAD, means, _AHEAD * pace) for pace in _PACES], axis=0)
     if (say := exponential.trust(data)) > 0.001:
         # Averaging quantiles, not densities, keeps the pool as sharp as its parts.
         means = means ** (1 - say) * exponential.future_means(data, _AHEAD, _LEVELS, rng) ** say

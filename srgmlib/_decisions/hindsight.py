@@ -19,8 +19,6 @@ from srgmlib._models import MODELS
 from srgmlib._reading import apache
 
 AGES = (13, 26, 52, 104)
-#: These projects were put aside while the regression's features were chosen.
-PUT_ASIDE = ("derby", "dirkrb", "ignite", "ivy", "lang", "log4j2", "tomee", "ww")
 
 
 def held_out(past: FailureCounts, seed: int) -> Assessment:
@@ -60,6 +58,7 @@ def _study(release: FailureCounts, seed: int) -> dict[str, Any]:
                 "came": release.failures - past.failures,
                 "assess": _stored(answer.remaining),
                 "wait": _stored(answer.wait),
+                "chance": round(answer.chance, 4),
                 "usual": usual and _stored(faults(usual).loc["remaining"]),
                 "models": _stored(remaining.get(model, np.inf) for model in MODELS),
             }
@@ -74,14 +73,7 @@ def _study(release: FailureCounts, seed: int) -> dict[str, Any]:
         "assess": next((past.end for past in pasts if held_out(past, seed).ready), None),
         "usual": next((past.end for past in pasts if by_model(past)), None),
     }
-    aside = apache.project_of(release) in PUT_ASIDE
-    return {
-        "release": release.name,
-        "aside": aside,
-        "point": point,
-        "ready": ready,
-        "cuts": cuts,
-    }
+    return {"release": release.name, "point": point, "ready": ready, "cuts": cuts}
 
 
 def measure(seed: int = 0, workers: int | None = None) -> dict[str, Any]:

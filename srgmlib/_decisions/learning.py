@@ -1,8 +1,7 @@
 """`srgm learn`: fit the constants of `precedent` to histories whose sequel is known."""
 
 import itertools
-from collections.abc import Iterator
-from dataclasses import dataclass
+from collections.abc import Callable, Mapping
 from typing import Any
 
 import numpy as np
@@ -12,118 +11,104 @@ from scipy import optimize, special
 from srgmlib._base.parallel import parallel_map
 from srgmlib._base.records import provenance
 from srgmlib._base.types import Array
-from srgmlib._data.failures import FailureCounts, FailureData
 from srgmlib._decisions import precedent
-from srgmlib._decisions.future import drifted
-from srgmlib._decisions.precedent import PARTS, Constants
-from srgmlib._reading import apache
-from srgmlib._reading.catalogue import catalogue, load, musa_daily
+from srgmlib._decisions.lessons import HORIZONS, LEVELS, cuts, lessons
+from srgmlib._decisions.precedent import LULL_SLOPES, PARTS, Columns, Constants
 
-_LEVELS = np.array([0.03, 0.05, 0.1, 0.3, 0.5, 0.7, 0.9, 0.95, 0.97])
-_SCORES = special.ndtri(_LEVELS)
+_SCORES = special.ndtri(LEVELS)
 #: The chance that each level stands for.
-_MASSES = np.diff([0, *(_LEVELS[1:] + _LEVELS[:-1]) / 2, 1])
-_FOLDS, _RIDGE = 5, 1.0
+_MASSES = np.diff([0, *(LEVELS[1:] + LEVELS[:-1]) / 2, 1])
+#: The tails count for more than the middle, as the interval's ends are the product.
+_EMPHASIS = (LEVELS * (1 - LEVELS)) ** -0.7 / 5
+#: The weights of being right about "ready", now and at each horizon, and of the ridge.
+_READINESS, _LATER_READINESS, _RIDGE = 5.0, 0.5, 3.0
+_FOLDS, _STEP = 5, 1e-6
 
 
-@dataclass(frozen=True)
-class _Lesson:
-    """A series, the times at which to cut it, and the weight of each horizon after a cut."""
+def _loss_of(rows: pd.DataFrame, shape: Columns) -> Callable[[Mapping[str, Array]], Array]:
+    """Return each row's loss as a function of the regression's parts.
 
-    series: FailureData
-    project: str
-    cuts: Array
-    weights: dict[float, float]
-    #: The weight of whether it was ready, where its end is known.
-    readiness: float = 0
+    It is the quantile loss on log(1 + count) at each horizon, plus the log loss on being ready,
+    now and by each horizon. The latter is what teaches the wait.
+    """
+    came, weights, drift = (np.stack(rows[name]) for name in ("came", "weights", "drifted"))
+    drifted = drift[:, :-2], drift[:, -2:-1], drift[:, -1:]
+    seen, truth = rows[["failures"]].to_numpy(), np.log1p(came)[..., None]
+    # Whether 95% were in at the cut, and by each finite horizon; known for releases alone.
+    found = seen + np.pad(came[:, :-1], [(0, 0), (1, 0)])
+    was_ready = 20 * found >= 19 * (seen + came[:, -1:])
+    stakes = weights[:, -1:] * np.append(_READINESS, np.full(len(HORIZONS) - 1, _LATER_READINESS))
 
+    def loss(part: Mapping[str, Array]) -> Array:
+        means = precedent.carried_on(part, shape, _SCORES, HORIZONS[:, None], drifted)
+        # On the scale of roots, Poisson noise is nearly normal with a fixed spread.
+        roots = np.sqrt(means + 0.1)
+        median = roots[..., [len(LEVELS) // 2]]
+        counts = median + np.sign(_SCORES) * np.sqrt((roots - median) ** 2 + (0.45 * _SCORES) ** 2)
+        error = truth - np.log1p(np.maximum(counts, 0) ** 2)
+        pinball = (LEVELS - 0.5) * error + np.sqrt(error**2 + 0.04**2) / 2
+        by_then = np.pad(means[:, :-1], [(0, 0), (1, 0), (0, 0)])
+        allowed = seen[..., None] // 19 + by_then / 19
+        chance = _at_most(allowed, np.maximum(means[:, -1:] - by_then, 0)) @ _MASSES
+        surprise = -np.log(np.where(was_ready, chance, 1 - chance) + 0.01)
+        return (weights * (pinball @ _EMPHASIS) + stakes * surprise).sum(axis=1)
 
-def _lessons() -> Iterator[_Lesson]:
-    releases, ages = apache.releases(), np.arange(13, 209, 13)
-    for release in releases:
-        project = apache.project_of(release)
-        yield _Lesson(release, project, ages, {0.3: 0.2, 1: 0.2, 3: 0.2, 8: 0.2, np.inf: 2.0}, 8)
-    # Two releases added together stand in for the large ones, of which there are few.
-    for first, second in itertools.pairwise(releases):
-        if (project := apache.project_of(first)) == apache.project_of(second):
-            weeks = min(len(first.counts), len(second.counts))
-            both = FailureCounts(first.counts[:weeks] + second.counts[:weeks])
-            yield _Lesson(both, project, ages[[0, 1, 2, 3, 5, 7, 9]], {np.inf: 0.8})
-    for tracker in apache.trackers():
-        yield _Lesson(tracker, tracker.name, np.arange(52, 469, 52), {0.2: 0.3, 0.5: 0.3, 1: 0.3})
-    entries = catalogue()
-    for test in [*musa_daily(), *map(load, entries.index[entries["sheet"] == ""])]:
-        cuts = test.end * np.array([0.3, 0.4, 0.5, 0.6, 0.7, 0.8])
-        yield _Lesson(test, "", cuts, {0.2: 2.0, 0.4: 2.0, 1: 1.0})
-
-
-def _rows(lesson: _Lesson, seed: int) -> list[dict[str, Any]]:
-    """Return a row for each cut and horizon: what was known then, and what came."""
-    series, rows = lesson.series, []
-    times, total = series.curve()
-    for cut in lesson.cuts[lesson.cuts < series.end]:
-        past = series.until(cut)
-        known = precedent.features(past) | {"project": lesson.project, "seen": past.failures}
-        weights = {
-            ahead: weight
-            for ahead, weight in lesson.weights.items()
-            if ahead == np.inf or past.end * (1 + ahead) <= series.end
-        }
-        aheads = np.array([*weights])
-        by_then, by_near, rate = drifted(past, aheads, _LEVELS, np.random.default_rng(seed))
-        came = np.interp(past.end * (1 + aheads), times, total).round() - past.failures
-        for i, (ahead, weight) in enumerate(weights.items()):
-            drift = np.array([by_then[:, i], by_near[:, 0], rate[:, 0]])
-            row = {"ahead": ahead, "weight": weight, "came": came[i], "drift": drift}
-            rows.append(known | row | {"readiness": lesson.readiness * (ahead == np.inf)})
-    return rows
+    return loss
 
 
-def _named(values: Array) -> Constants:
-    numbers = iter(values.tolist())
-    return {part: {name: next(numbers) for name in names} for part, names in PARTS.items()}
+def _at_most(count: Array, mean: Array) -> Array:
+    """Return the Poisson distribution function, by Wilson and Hilferty's quick approximation."""
+    variance = 1 / (9 * (count + 1))
+    return special.ndtr((1 - variance - np.cbrt((mean + 1e-4) / (count + 1))) / np.sqrt(variance))
+
+
+def _lull_edges(rows: pd.DataFrame) -> dict[str, float]:
+    """Return how quiet a system test has been, at the most, while it was not yet ready."""
+    went_on = np.stack(rows["came"])[:, -1] > rows["failures"] / 19
+    lulls = rows[(rows["project"] == "") & went_on & (rows["failures"] >= 19)]
+    return {name: round(float(lulls[name].min()), 3) for name in LULL_SLOPES}
 
 
 def _fit(rows: pd.DataFrame) -> Constants:
-    """Minimise quantile loss on log(1 + count) plus log loss on being ready, with a ridge."""
-    numeric = rows.select_dtypes("number")
-    columns = {name: numeric[[name]].to_numpy() for name in numeric}
-    by_then, by_near, rate = np.stack(rows["drift"]).swapaxes(0, 1)
-    # The tails count for more than under the usual weights, as the interval's ends are the product.
-    weights = columns["weight"] / (_LEVELS * (1 - _LEVELS)) ** 0.7 * 2 / len(_LEVELS)
-    ended = (rows["readiness"] > 0).to_numpy()
-    allowed, readiness = columns["seen"][ended] // 19, columns["readiness"][ended, 0]
-    was_ready = (columns["came"][ended] <= allowed)[:, 0]
+    numbers = rows.select_dtypes("number")
+    shape = {name: numbers[name].to_numpy()[:, None, None] for name in numbers}
+    loss, edges = _loss_of(rows, shape), _lull_edges(rows)
+    # The search and the ridge work on standardised features.
+    centre, scale = numbers.mean(), numbers.std()
+    centre["one"], scale["one"] = 0, 1
+    standard = (numbers - centre) / scale
+    designs = {part: standard[list(names)].to_numpy() for part, names in PARTS.items()}
+    ridge = np.array([_RIDGE / (10 if n == "one" else 1) for ns in PARTS.values() for n in ns])
 
-    def loss(values: Array) -> float:
-        means = precedent.carried_on(
-            _named(values), columns, _SCORES, columns["ahead"], (by_then, by_near, rate)
-        )
-        # On the scale of roots, Poisson noise is nearly normal with a fixed spread.
-        roots = np.sqrt(means + 0.1)
-        median = roots[:, [len(_LEVELS) // 2]]
-        counts = median + np.sign(_SCORES) * np.hypot(roots - median, 0.45 * _SCORES)
-        error = np.log1p(columns["came"]) - np.log1p(np.maximum(counts, 0) ** 2)
-        pinball = (_LEVELS - 0.5) * error + np.hypot(error, 0.04) / 2
-        chance = special.pdtr(allowed, means[ended]) @ _MASSES
-        surprise = -np.log(np.where(was_ready, chance, 1 - chance) + 0.01)
-        return (
-            float((weights * pinball).sum() + readiness @ surprise + _RIDGE * values @ values) / 100
-        )
+    def named(values: Array) -> dict[str, dict[str, float]]:
+        each, constants = iter(values), {"lull": edges}
+        for part, names in PARTS.items():
+            weights = {name: next(each) / scale[name] for name in names}
+            weights["one"] -= sum(weight * centre[name] for name, weight in weights.items())
+            constants[part] = weights
+        return constants
 
-    start = np.zeros(sum(map(len, PARTS.values())))
-    found = optimize.minimize(loss, start, method="L-BFGS-B", options={"ftol": 1e-7, "maxcor": 30})
-    return _named(found.x.round(3))
+    def objective(values: Array) -> tuple[float, Array]:
+        part = precedent.parts(named(values), shape)
+        losses = loss(part)
+        # A row's loss depends on its own parts alone, so one step in each gives every slope.
+        slopes = [(loss(part | {p: part[p] + _STEP}) - losses) / _STEP @ designs[p] for p in PARTS]
+        return losses.sum() + ridge @ values**2, np.concatenate(slopes) + 2 * ridge * values
+
+    options = {"ftol": 1e-6, "maxcor": 30}
+    start = np.zeros(len(ridge))
+    found = optimize.minimize(objective, start, jac=True, method="L-BFGS-B", options=options)
+    return {p: {n: round(float(w), 3) for n, w in ws.items()} for p, ws in named(found.x).items()}
 
 
 def learn(seed: int = 0, workers: int | None = None) -> dict[str, Any]:
     """Return a record of the constants, and of those that each fold of projects had no part in."""
-    lessons = [(lesson, seed) for lesson in _lessons()]
-    rows = pd.DataFrame(itertools.chain(*parallel_map(_rows, lessons, workers)))
+    jobs = [(lesson, seed) for lesson in lessons(seed)]
+    rows = pd.DataFrame(itertools.chain(*parallel_map(cuts, jobs, workers)))
     projects = sorted(set(rows["project"]) - {""})
     folds = [projects[i::_FOLDS] for i in range(_FOLDS)]
-    jobs = [(rows[~rows["project"].isin(fold)],) for fold in [[], *folds]]
-    constants, *others = parallel_map(_fit, jobs, workers)
+    kept = [(rows[~rows["project"].isin(fold)],) for fold in [[], *folds]]
+    constants, *others = parallel_map(_fit, kept, workers)
     return {
         "provenance": provenance(),
         "settings": {"seed": seed},

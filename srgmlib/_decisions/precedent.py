@@ -1,8 +1,8 @@
 """How histories of this shape went on: a small regression, learned from real projects.
 
-Time is a share of the history, so its unit does not matter. The regression gives each quantile of
-the failures still to come. It holds back `drift` once a release has gone quiet, and carries it on
-past `NEAR`. `learning` fits the constants, and ``precedent.json`` stores them.
+It gives each quantile of the failure rate and of the failures still to come. `drift` keeps the
+near future while the history looks like a test that is still going. `learning` fits the constants,
+and ``precedent.json`` stores them. Time is a share of the history.
 """
 
 from collections.abc import Mapping
@@ -14,27 +14,39 @@ from scipy import special
 
 from srgmlib._base.records import read_record
 from srgmlib._base.types import Array
-from srgmlib._data.failures import FailureCounts, FailureData
 
 RECORD = Path(__file__).with_name("precedent.json")
 #: How far ahead the drifting rate is followed.
 NEAR = 0.4
-#: The features that each part of the regression is linear in.
+
+_RATE = ("one", "mature", "sparse", "latest", "recent", "scatter", "lead")
+_TOTAL = (*_RATE, "few", "settled")
+#: The features of `shape` that each part of the regression is linear in.
 PARTS = {
-    "median": ("one", "recent", "lately", "half", "start", "sparse", "few", "young", "stalled"),
-    "below": ("one", "young"),
-    "above": ("one", "turn", "young", "sparse"),
-    "soon": ("one", "young"),
-    "longest": ("one", "young"),
+    "rate": _RATE,
+    "rate below": _RATE,
+    "rate above": _RATE,
+    "total": _TOTAL,
+    "total below": _TOTAL,
+    "total above": _TOTAL,
+    "total tails": ("one",),
+    "life": ("one", "mature", "few", "scatter"),
+    "life spread": ("one", "mature"),
 }
-#: A release has half gone quiet when its pace is this far below its average, in logs. The high
-#: quantiles take longer to believe it, as a lull in a system test is often followed by more.
-_QUIET, _QUIET_SPREAD = -1.8, 0.25
-#: A release's further life is Weibull: the spread of its log scale, and its shape.
-_LIFE_SPREAD, _LIFE_SHAPE = 0.7, 1.3
+#: A system test may come back from a lull. The constants under "lull" are the least that these
+#: features have been in one; the drifting rate loses its say this fast beyond them, in log odds.
+LULL_SLOPES = {"width": 55.0, "pace": 22.0}
+#: The log odds of its say at that edge. The futures with the fewest failures give it up sooner.
+_AT_EDGE, _SOONER = 4.5, 1.5
+#: The shapes of the Lomax law by which a rate falls, and of the Weibull law of a release's life.
+_FALL, _LIFE = 2.0, 1.3
+#: The drifting rate brings this share again while it dies down; less in the lowest futures.
+_DYING_DOWN = 0.45
 
 #: By part, then by feature.
 Constants = Mapping[str, Mapping[str, float]]
+#: Numbers of one history, or columns with a row for each history.
+Columns = Mapping[str, Array] | Mapping[str, float]
 
 
 @cache
@@ -43,47 +55,20 @@ def learned() -> Constants:
     return read_record(RECORD, "precedent")["constants"]
 
 
-def features(data: FailureData) -> dict[str, float]:
-    """Describe a history's shape. Rates are logarithms, and all but `rate` are over the average."""
-    times, total = data.curve()
-    times, new = times / data.end, np.diff(total, prepend=0)
-    average = np.log(data.failures + 0.5)
-
-    def fading(memory: float) -> tuple[float, float]:
-        """Return the failures, each weighted by how recent it is, and their log rate."""
-        weights = np.exp((times - 1) / memory)
-        if isinstance(data, FailureCounts):  # a period's failures are spread across it
-            weights = weights * special.exprel(-np.diff(times, prepend=0) / memory)
-        count = float(new @ weights)
-        return count, np.log((count + 0.5) / (memory * -np.expm1(-1 / memory)))
-
-    def between(start: float, stop: float) -> float:
-        seen = np.interp([start, stop], np.append(0, times), np.append(0, total))
-        count = (seen[1] if stop < 1 else data.failures) - (seen[0] if start else 0)
-        return np.log((count + 0.5) / (stop - start)) - average
-
-    count, rate = fading(0.1)
-    # Beyond the range of the histories that were learned from, the regression is held level.
-    recent, young = max(rate - average, -4), np.exp(-data.failures / 15)
-    return {
-        "one": 1.0,
-        "rate": rate,
-        "recent": recent,
-        "turn": np.tanh(recent),
-        "lately": fading(0.3)[1] - average,
-        "half": max(between(0.5, 1), -4),
-        "start": np.tanh(between(0, 0.2)),
-        "sparse": (1 + count) ** -0.5,
-        "few": (1 + data.failures) ** -0.5,
-        "young": young,
-        "stalled": young * recent,
-        "pace": np.log(count / 0.1 + 0.5) - average,
+def parts(constants: Constants, shape: Columns) -> dict[str, Array]:
+    """Return the value of each of `PARTS`, and under "going" the log odds of the drift's say."""
+    values = {
+        name: np.asarray(sum(constants[name][feature] * shape[feature] for feature in features))
+        for name, features in PARTS.items()
     }
+    edges = constants["lull"]
+    margins = [slope * (shape[name] - edges[name]) for name, slope in LULL_SLOPES.items()]
+    return values | {"going": _AT_EDGE - special.logsumexp(-np.array(margins), axis=0)}
 
 
 def carried_on(
-    constants: Constants,
-    shape: Mapping[str, Array] | Mapping[str, float],
+    part: Mapping[str, Array],
+    shape: Columns,
     scores: Array,
     ahead: Array,
     drifted: tuple[Array, Array, Array],
@@ -92,33 +77,41 @@ def carried_on(
 
     Parameters
     ----------
-    constants, shape
-        The regression, and the `features` of the history.
+    part, shape
+        The `parts` of the regression, and the features of the history.
     scores
         Which quantiles, as standard normal scores.
     drifted
         Those quantiles under `drift`: the failures by `ahead` (or `NEAR`, if that is sooner), the
         failures by `NEAR`, and the rate there.
     """
-    part = {
-        name: sum(weight * shape[feature] for feature, weight in weights.items())
-        for name, weights in constants.items()
-    }
-    # Most quiet releases stay quiet and a few come back, so the upper tail is heavier than normal.
-    skewed = np.where(scores < 0, scores, scores * (0.4 + 0.365 * scores))
-    spread = 0.2 + np.logaddexp(0, np.where(scores < 0, part["below"], part["above"]))
-    ever = np.exp(np.minimum(shape["rate"] + part["median"] + spread * skewed, 50))
 
-    # While failures keep coming, the drifting rate stands, and the total is at least what it gives.
-    by_then, by_near, rate = drifted
-    active = special.expit(8 * (shape["pace"] - _QUIET + _QUIET_SPREAD * skewed))
-    kept = np.clip(ever * special.expit(part["soon"]) / by_near, active, 1)
-    near = kept * by_near
-    left = np.maximum(ever - near, 0.03 * near)
+    def quantiles(name: str, scores: Array) -> Array:
+        spread = np.logaddexp(0, np.where(scores < 0, part[f"{name} below"], part[f"{name} above"]))
+        return shape["seen"] * np.exp(np.clip(part[name] + (0.1 + spread) * scores, -15, 10))
 
-    # The rest come at a rate that starts from the one at NEAR and falls as an inverse cube, until
-    # the release goes out of use. That is later in the futures with more failures.
-    later, lasts = np.maximum(ahead - NEAR, 0), np.maximum(left / (kept * rate), 0.05)
-    life = np.exp(part["longest"] + _LIFE_SPREAD * scores)
-    unseen = (1 + later / (2 * lasts)) ** -2.0 * np.exp(-((later / life) ** _LIFE_SHAPE))
-    return kept * by_then + left * (1 - unseen)
+    tails = np.exp(0.3 * np.tanh(part["total tails"]) * (abs(scores) - 1.6))
+    total, rate = quantiles("total", tails * scores), quantiles("rate", scores) / shape["span"]
+    by_then, by_near, last_rate = drifted
+
+    # Until NEAR, the drifting rate has its say, and the regression's falling rate has the rest.
+    say = special.expit(part["going"] + _SOONER * np.minimum(scores, 0))
+    lasts = total / rate
+    soon = say * by_then + (1 - say) * total * (1 - _unseen(np.minimum(ahead, NEAR), lasts))
+    unseen = _unseen(np.array(NEAR), lasts)
+    near = say * by_near + (1 - say) * total * (1 - unseen)
+    last_rate = say * last_rate + (1 - say) * rate * unseen ** (1 + 1 / _FALL)
+
+    # The rest of the total comes at a rate that falls on from there, until the release goes out
+    # of use. Where the drift has used up the total, some must be left for its rate to die down.
+    least = say * by_near * np.minimum(special.ndtr(scores), _DYING_DOWN)
+    left = np.maximum(total - near, least) + 1e-12
+    later = np.maximum(ahead - NEAR, 0)
+    life = shape["span"] * np.exp(part["life"] + part["life spread"] * scores)
+    in_use = np.exp(-((later / life) ** _LIFE))
+    return soon + left * (1 - _unseen(later, left / (last_rate + 1e-12)) * in_use)
+
+
+def _unseen(time: Array, lasts: Array) -> Array:
+    """Return the share still to come of a total that its first rate would use up in `lasts`."""
+    return (1 + time / (_FALL * lasts)) ** -_FALL

@@ -30,6 +30,28 @@ def test_a_release_that_has_gone_quiet_is_ready():
     assert srgm.forecast(data, 4).expected < 0.5
 
 
+@pytest.mark.parametrize("counts", ["20 18 22 19 21 20 18 22 0 0", "500 400 600 300 450 0"])
+def test_a_short_pause_in_a_busy_test_is_not_its_end(counts):
+    answer = srgm.assess(weekly(counts))
+    assert answer.chance < 0.5 and answer.remaining.upper > int(counts.split()[0])
+
+
+def test_a_stray_first_report_does_not_delay_ready():
+    assert srgm.assess(weekly("1" + " 0" * 40 + " 40 20 10 5 2 1 0 0 0 0 0 0")).ready
+
+
+def test_a_small_log_that_has_long_been_quiet_may_have_ended_or_not():
+    answer = srgm.assess(weekly("5 3 1" + " 0" * 20))
+    assert answer.remaining.lower == 0 and not answer.ready
+
+
+@pytest.mark.parametrize("share", [0.5, 1])
+def test_times_and_their_counts_get_much_the_same_answer(share):
+    times = srgm.load("sys3").until(share * 16656)
+    counts = srgm.FailureCounts(np.histogram(times.times, 20, (0, times.end))[0])
+    assert srgm.assess(counts).remaining == pytest.approx(srgm.assess(times).remaining, rel=0.2)
+
+
 @pytest.mark.filterwarnings("ignore:The horizon")
 @pytest.mark.parametrize("name", ["ohba", "sys1"])
 def test_no_horizon_holds_more_than_ever(name):

@@ -22,6 +22,11 @@ def test_it_beats_the_yardstick_on_musas_daily_counts():
     assert covered >= 0.85 and interval < 2.70 and point < 0.556
 
 
+def test_precedent_costs_nothing_on_musas_daily_counts(drift_alone):
+    # The margin is what a change of seed does to either.
+    assert scores(musa_daily()) == pytest.approx(scores(musa_daily(), drift_alone), abs=0.03)
+
+
 @pytest.mark.slow
 def test_it_is_calibrated_on_short_simulated_series():
     rng, series = np.random.default_rng(0), []

@@ -6,9 +6,10 @@ from pathlib import Path
 import numpy as np
 import pytest
 
+import srgmlib as srgm
 from srgmlib._base.errors import DataError
 from srgmlib._base.records import read_record
-from srgmlib._decisions import hindsight, learning, precedent
+from srgmlib._decisions import hindsight, learning, lessons, precedent
 from srgmlib._reading import apache
 
 RECORD = Path(__file__).parents[2] / "book" / "releases" / "record.json"
@@ -46,19 +47,36 @@ def test_the_record_is_what_the_library_answers_today(releases):
 
 @pytest.mark.slow
 def test_learning_sees_nothing_of_a_held_out_project(releases, monkeypatch):
-    chosen = [releases[name] for name in list(releases)[::30]]
-    lessons = [
-        learning._Lesson(each, apache.project_of(each), np.array([26, 104]), {np.inf: 2}, 8)
-        for each in chosen
+    weights = np.ones(len(lessons.HORIZONS))
+    taught = [
+        lessons.Lesson(each, apache.project_of(each), np.array([26, 104]), weights)
+        for each in list(releases.values())[::30]
     ]
+    test = lessons.Lesson(
+        srgm.load("ohba"), "", np.array([6, 12]), weights * (lessons.HORIZONS < 1)
+    )
 
     def learned(some):
-        monkeypatch.setattr(learning, "_lessons", lambda: some)
+        monkeypatch.setattr(learning, "lessons", lambda seed: [*some, test])
         return learning.learn(workers=1)
 
-    everything = learned(lessons)
-    fold = next(f for f in everything["held_out"] if f["projects"] == [lessons[0].project])
-    assert fold["constants"] == learned(lessons[1:])["constants"] != everything["constants"]
+    everything = learned(taught)
+    fold = next(f for f in everything["held_out"] if f["projects"] == [taught[0].project])
+    assert fold["constants"] == learned(taught[1:])["constants"] != everything["constants"]
+
+
+@pytest.mark.slow
+def test_on_releases_gone_quiet_precedent_holds_the_forecast_back(releases, drift_alone):
+    ours, theirs, came = [], [], []
+    for release in releases.values():
+        quiet = np.argmax(np.cumsum(release.counts) >= 0.95 * release.failures) + 27
+        if quiet + 26 <= release.end:
+            past = release.until(quiet)
+            ours.append(srgm.forecast(past, 26).expected)
+            theirs.append(drift_alone(past, 26, 0.9)[0])
+            came.append(release.counts[quiet : quiet + 26].sum())
+    errors = [np.abs(np.log1p(each) - np.log1p(came)).mean() for each in (ours, theirs)]
+    assert errors[0] < 0.7 * errors[1]
 
 
 def test_the_download_checks_each_hash(served, monkeypatch):
