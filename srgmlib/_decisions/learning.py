@@ -74,8 +74,8 @@ def _fit(rows: pd.DataFrame) -> Constants:
     shape = {name: numbers[name].to_numpy()[:, None, None] for name in numbers}
     loss, edges = _loss_of(rows, shape), _lull_edges(rows)
     # The search and the ridge work on standardised features.
-    centre, scale = numbers.mean(), numbers.std()
-    centre["one"], scale["one"] = 0, 1
+    centre, scale = numbers.mean(), numbers.std().replace(0, 1)
+    centre["one"] = 0
     standard = (numbers - centre) / scale
     designs = {part: standard[list(names)].to_numpy() for part, names in PARTS.items()}
     ridge = np.array([_RIDGE / (10 if n == "one" else 1) for ns in PARTS.values() for n in ns])

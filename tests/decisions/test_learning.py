@@ -63,6 +63,7 @@ def test_learning_sees_nothing_of_a_held_out_project(releases, monkeypatch):
     everything = learned(taught)
     fold = next(f for f in everything["held_out"] if f["projects"] == [taught[0].project])
     assert fold["constants"] == learned(taught[1:])["constants"] != everything["constants"]
+    assert any(everything["constants"]["total"].values())
 
 
 @pytest.mark.slow
