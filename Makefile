@@ -4,20 +4,32 @@ BIN := .venv/bin
 READY := .venv/ready
 export PATH := $(CURDIR)/$(BIN):$(PATH)
 
-.PHONY: book test quick lab notebooks benchmarks pins oldest clean
+.PHONY: book html test quick coverage hooks lab notebooks benchmarks pins oldest clean
 
 book: $(READY)
 	$(BIN)/python -m tools.build_book
+
+# Render the outputs that the notebooks hold, and run nothing.
+html: $(READY)
+	$(BIN)/python -m tools.build_book --stored
 
 test: $(READY)
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports --no-cache
-	$(BIN)/pytest --nbval -n auto --maxprocesses 4 --dist loadfile book srgmlib tests
+	$(BIN)/pytest --nbval --doctest-modules -n auto --maxprocesses 4 --dist loadfile book srgmlib tests
 
 quick: $(READY)
 	$(BIN)/pytest -n auto --maxprocesses 4 -m "not slow and not browser" tests
+
+# The lines of the library that the quick tests reach; _build/coverage has them as pages.
+coverage: $(READY)
+	$(BIN)/pytest -n auto --maxprocesses 4 -m "not slow and not browser" tests \
+		--cov --cov-report term:skip-covered --cov-report html:_build/coverage
+
+hooks: $(READY)
+	$(BIN)/pre-commit install
 
 lab: $(READY)
 	$(BIN)/jupyter lab $(if $(filter 0,$(shell id -u)),--allow-root) book

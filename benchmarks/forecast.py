@@ -13,9 +13,11 @@ import srgmlib as srgm
 from benchmarks import Rows, seconds
 from benchmarks.peer import PYSRAT_MODELS, pysrat_fit
 from srgmlib._base.parallel import parallel_map
+from srgmlib._data.catalogue import musa_daily
 from srgmlib._data.failures import FailureData
-from srgmlib._reading import apache
-from srgmlib._reading.catalogue import musa_daily
+from srgmlib.book import load_code
+
+apache = load_code("releases/apache")
 
 #: Series that none of the method's constants was learned from.
 HELD_OUT = "sfrat/J2 sfrat/J4 sfrat/DATA6 sfrat/DATA10 tohma-46"

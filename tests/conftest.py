@@ -5,11 +5,14 @@ import subprocess
 import sys
 import threading
 
+import numpy as np
 import pytest
 from hypothesis import settings
 
 from srgmlib._data import outside
 from srgmlib._data import workbook as sfrat
+from srgmlib._toolbox.outlook import drifting_rate
+from srgmlib._toolbox.outlook.predictive_distribution import count_range
 
 settings.register_profile("quick", max_examples=40, derandomize=True, deadline=None, database=None)
 settings.load_profile("quick")
@@ -53,3 +56,15 @@ def srgm_command(tmp_path):
         return done
 
     return run
+
+
+@pytest.fixture
+def drift_alone():
+    """A forecaster for `backtest`: the drifting rate, without what past releases add to it."""
+
+    def forecaster(past, horizon, level):
+        steps, levels = np.full(16, horizon / past.end / 16), (np.arange(400) + 0.5) / 400
+        means = drifting_rate.quantiles(past, steps, levels, np.random.default_rng(0))
+        return count_range(means[:, -1], level)
+
+    return forecaster

@@ -4,6 +4,8 @@ import os
 import shutil
 import subprocess
 import sys
+import tarfile
+import zipfile
 from pathlib import Path
 
 import pytest
@@ -55,3 +57,26 @@ def test_an_installed_copy_loads_fits_reports_and_reproduces(route, tmp_path):
         download = shutil.copy(ROOT / "book" / chapter / "replication.ipynb", home)
         run(sys.executable, "-m", "papermill", download, "done.ipynb", *small, **elsewhere)
         assert f'"chapter": "{chapter}"' in (home / "done.ipynb").read_text(encoding="utf-8")
+
+
+@pytest.mark.parametrize("route", [["--wheel"], []], ids=["directly", "by way of the sdist"])
+def test_the_wheel_has_no_untracked_file(route, tmp_path):
+    tracked = ["pyproject.toml", "README.md", "LICENSE", "tools/package_files.py"]
+    tracked += ["srgmlib/__init__.py", "data/ohba.csv", "book/gwo/paper.toml"]
+    for name in tracked:
+        (tmp_path / name).parent.mkdir(parents=True, exist_ok=True)
+        shutil.copy(ROOT / name, tmp_path / name)
+    run("git", "init", cwd=tmp_path)
+    run("git", "add", ".", cwd=tmp_path)
+    for folder in (".", "book", "book/gwo", "data", "srgmlib"):
+        (tmp_path / folder / "private.csv").write_text("a customer's bugs")
+    run(sys.executable, "-m", "build", "--no-isolation", *route, cwd=tmp_path)
+    with zipfile.ZipFile(next(tmp_path.glob("dist/*.whl"))) as wheel:
+        assert {name for name in wheel.namelist() if ".dist-info" not in name} == {
+            "srgmlib/__init__.py",
+            "srgmlib/_bundled/data/ohba.csv",
+            "srgmlib/_bundled/book/gwo/paper.toml",
+        }
+    for path in tmp_path.glob("dist/*.tar.gz"):
+        with tarfile.open(path) as sdist:
+            assert not [name for name in sdist.getnames() if "private" in name]

@@ -1,24 +1,20 @@
 """Run the chapters, check the verdicts, and render the book into _build/html.
 
-What the last build ran is reused where only prose has changed; never when CI is set.
+With --stored, render the outputs that the notebooks already hold, and run nothing.
 """
 
+import argparse
 import base64
-import filecmp
 import json
 import os
 import shutil
 import subprocess
 import sys
-import tempfile
 from pathlib import Path
 
 import yaml
 
-from srgmlib.book._folders import discover
 from srgmlib.book._runner import reproduce
-from srgmlib.book._scoreboard import rows_in, write_csv
-from tools.run_cache import fingerprint, reuse, seal
 
 ROOT = Path(__file__).parents[1]
 
@@ -60,59 +56,36 @@ def _gather(source: Path, runs: Path | None) -> None:
     link_to_repository(source / "_config.yml")
 
 
-def _update_pages(source: Path, fresh: Path) -> bool:
-    """Copy in the pages that differ; or return False if anything else does, or a page is gone."""
-    new, old = (
-        {path.relative_to(folder) for path in folder.glob("book/**/*") if path.is_file()}
-        | {Path("_config.yml"), Path("_toc.yml")}
-        for folder in (fresh, source)
-    )
-    if new != old:
-        return False
-    changed = [name for name in new if not filecmp.cmp(fresh / name, source / name, shallow=False)]
-    for name in changed:
-        shutil.copyfile(fresh / name, source / name)
-    return all(name.suffix in (".md", ".ipynb") for name in changed)
-
-
-def render(build: Path, runs: Path | None = None, only_prose: bool = False) -> Path:
+def render(build: Path, runs: Path | None = None) -> Path:
     """Render a copy of the book, with the notebooks in `runs` in place of the stored ones."""
     source, html = build / "source", build / "html"
-    shutil.rmtree(html, ignore_errors=True)
-    with tempfile.TemporaryDirectory() as folder:
-        _gather(fresh := Path(folder), runs)
-        if not (only_prose and _update_pages(source, fresh)):
-            shutil.rmtree(source, ignore_errors=True)
-            shutil.copytree(fresh, source)
+    for folder in (source, html):
+        shutil.rmtree(folder, ignore_errors=True)
+    _gather(source, runs)
     command = [sys.executable, "-c", "from jupyter_book.cli.main import main; main()", "build"]
     options = ["--warningiserror", "--keep-going", "--quiet"]
     done = subprocess.run([*command, str(source), *options], capture_output=True, text=True)
     if done.returncode:
-        shutil.rmtree(source)  # or Sphinx would not read the faulty page again
         raise SystemExit(f"The book did not render:\n{done.stdout}{done.stderr}")
-    return shutil.copytree(source / "_build" / "html", html)
+    return (source / "_build" / "html").rename(html)
+
+
+def run_chapters(runs: Path) -> Path:
+    """Run every notebook into an emptied folder, or exit with what went wrong."""
+    shutil.rmtree(runs, ignore_errors=True)  # or a notebook since deleted would be published
+    if problems := reproduce([], {}, runs):
+        raise SystemExit("\n".join(problems))
+    print("Every verdict is as expected.")
+    return runs
 
 
 def main() -> None:
-    """Build the book, or exit with what went wrong."""
-    runs, stamp, now = ROOT / "_build" / "runs", ROOT / "_build" / "runs.sha256", fingerprint(ROOT)
-    if os.environ.get("CI") or not stamp.is_file() or stamp.read_text() != seal(now, runs):
-        shutil.rmtree(runs, ignore_errors=True)
-    targets = {
-        path: runs / folder.name / path.name
-        for folder in discover().values()
-        for path in sorted(folder.path.glob("*.ipynb"))
-    }
-    stale = sorted({path.parent.name for path in targets if not reuse(path, targets[path])})
-    if stale and (problems := reproduce(stale, {}, runs)):
-        raise SystemExit("\n".join(problems))
-    for path, target in targets.items():
-        reuse(path, target)  # drops papermill's timestamps, so that the next build sees no change
-    write_csv([row for path in targets.values() for row in rows_in(path)], runs / "scoreboard.csv")
-    stamp.write_text(seal(now, runs))
-    print("Every verdict is as expected. Rendering...", flush=True)
-    html = render(ROOT / "_build", runs, only_prose=not stale)
-    print(f"Open {(html / 'index.html').as_uri()}")
+    """Build the book."""
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--stored", action="store_true", help="run nothing")
+    runs = None if parser.parse_args().stored else run_chapters(ROOT / "_build" / "runs")
+    print("Rendering...", flush=True)
+    print(f"Open {(render(ROOT / '_build', runs) / 'index.html').as_uri()}")
 
 
 if __name__ == "__main__":

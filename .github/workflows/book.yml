@@ -19,15 +19,34 @@ jobs:
           python-version: "3.11"
           cache: pip
           cache-dependency-path: constraints.txt
-      - name: Get SFRAT's workbook, so that every row is re-run
-        run: make .venv/ready && .venv/bin/srgm data download
+      - name: Get SFRAT's workbook and Apache's bug reports, so that no test is skipped for them
+        run: make .venv/ready && .venv/bin/srgm data download && .venv/bin/srgm data download --apache
       - run: bash .ci/run
       - uses: actions/upload-pages-artifact@v5
         with:
           path: _build/html
 
+  # The project has only been run on Linux, so publishing does not wait for this job.
+  quick:
+    strategy:
+      fail-fast: false
+      matrix:
+        os: [ubuntu-latest, macos-latest, windows-latest]
+    runs-on: ${{ matrix.os }}
+    timeout-minutes: 30
+    steps:
+      - uses: actions/checkout@v5
+      - uses: actions/setup-python@v6
+        with:
+          python-version: "3.x" # the newest
+          cache: pip
+          cache-dependency-path: constraints.txt
+      - run: pip install --constraint constraints.txt --editable ".[dev]"
+      - run: pytest -n auto -m "not slow and not browser" tests
+
   oldest:
     runs-on: ubuntu-latest
+    timeout-minutes: 15
     steps:
       - uses: actions/checkout@v5
       - uses: actions/setup-python@v6
@@ -40,6 +59,7 @@ jobs:
     if: github.event_name == 'push'
     needs: [check, oldest]
     runs-on: ubuntu-latest
+    timeout-minutes: 10
     concurrency: pages
     permissions:
       pages: write

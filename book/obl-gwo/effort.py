@@ -1,13 +1,12 @@
 """The models of Behera and Agarwal 2024, and the chapter's tables."""
 
-import itertools
 from collections.abc import Callable, Mapping
 from typing import Any
 
 import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
-from scipy import optimize, stats
+from scipy import optimize
 
 import srgmlib as srgm
 from srgmlib.book import Case, Claim, Trial, lower
@@ -152,27 +151,3 @@ def effort_table(names: list[str]) -> pd.DataFrame:
                 srgm.load(name, effort=effort)
             ).log_likelihood
     return pd.DataFrame(rows).T
-
-
-def held_out(name: str) -> pd.DataFrame:
-    """Predict each week of a release's second half from those before, with each hazard."""
-    data, rows = srgm.load(name), []
-    assert isinstance(data, srgm.FailureCounts)
-    for seen in range(len(data.counts) // 2, len(data.counts)):
-        came, hours = data.counts[seen:], data.covariates[seen:]
-        for hazard, use in itertools.product(srgm.HAZARDS, ([], ["CPU hours"])):
-            fit = srgm.fit_covariates(data.until(seen), use, hazard)
-            expected = fit.predict(hours)
-            rows.append(
-                {
-                    "release": name,
-                    "week": seen + 1,
-                    "hazard": hazard,
-                    "given": "effort" if use else "time alone",
-                    "aic": round(fit.aic, 6),
-                    "next week's error": abs(expected[0] - came[0]),
-                    "its log score": -stats.poisson.logpmf(came[0], expected[0]),
-                    "all later weeks' error": abs(expected.sum() - came.sum()),
-                }
-            )
-    return pd.DataFrame(rows)

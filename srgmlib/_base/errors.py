@@ -7,7 +7,18 @@ from collections.abc import Iterable
 from numbers import Integral, Real
 
 
-class DataError(ValueError):
+class InputError(ValueError):
+    """A mistake in what the user gave. The command line reports it without a traceback."""
+
+
+class MissingExtra(ImportError):
+    """An optional dependency is not installed."""
+
+    def __init__(self, need: str, extra: str = "book") -> None:
+        super().__init__(f'{need}. In the checkout, run: pip install ".[{extra}]"')
+
+
+class DataError(InputError):
     """The failure data is missing, inconsistent, ambiguous or too short."""
 
 
@@ -35,13 +46,13 @@ def one_of(kind: str, name: object, known: Iterable[str]) -> str:
         return name
     nearest = difflib.get_close_matches(str(name).lower(), choices, n=1)
     hint = f" Did you mean {nearest[0]!r}?" if nearest else ""
-    raise ValueError(f"Unknown {kind} {name!r}.{hint} Choose from: {', '.join(choices)}.")
+    raise InputError(f"Unknown {kind} {name!r}.{hint} Choose from: {', '.join(choices)}.")
 
 
 def whole(name: str, value: object, minimum: int = 1) -> int:
     """Return `value` as an int of at least `minimum`, or raise."""
     if isinstance(value, bool) or not isinstance(value, Integral) or int(value) < minimum:
-        raise ValueError(f"{name} must be a whole number of at least {minimum}, not {value!r}.")
+        raise InputError(f"{name} must be a whole number of at least {minimum}, not {value!r}.")
     return int(value)
 
 
@@ -52,11 +63,11 @@ def positive(name: str, value: object, *, zero: bool = False) -> float:
         if math.isfinite(number) and (number > 0 or (zero and number == 0)):
             return number
     floor = "of zero or more" if zero else "above zero"
-    raise ValueError(f"{name} must be a finite number {floor}, not {value!r}.")
+    raise InputError(f"{name} must be a finite number {floor}, not {value!r}.")
 
 
 def share(name: str, value: object) -> float:
     """Return `value` as a float strictly between 0 and 1, or raise."""
     if isinstance(value, Real) and 0 < float(value) < 1:
         return float(value)
-    raise ValueError(f"{name} must lie between 0 and 1, such as 0.9, not {value!r}.")
+    raise InputError(f"{name} must lie between 0 and 1, such as 0.9, not {value!r}.")

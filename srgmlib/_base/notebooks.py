@@ -5,19 +5,19 @@ import subprocess
 from pathlib import Path
 from typing import Any
 
+from srgmlib._base.errors import InputError, MissingExtra
+
 try:
     import papermill
     from jupyter_client.kernelspec import KernelSpecManager
     from jupyter_client.manager import AsyncKernelManager
+    from nbclient.exceptions import DeadKernelError
 except ImportError as error:
-    raise ImportError(
-        "This command runs notebooks, which needs papermill. In the checkout, run: "
-        'pip install ".[book]"'
-    ) from error
+    raise MissingExtra("This command runs notebooks, which needs papermill") from error
 
 
-class NotebookError(ValueError):
-    """A cell raised."""
+class NotebookError(InputError):
+    """A cell raised, or the kernel died."""
 
 
 class _OwnKernel(AsyncKernelManager):
@@ -57,3 +57,7 @@ def execute(
         )
     except papermill.PapermillExecutionError as error:
         raise NotebookError(f"{error.ename}: {error.evalue}") from None
+    except DeadKernelError:
+        raise NotebookError(
+            "The kernel died. If it ran out of memory, ask for fewer runs or fewer --workers."
+        ) from None

@@ -8,7 +8,7 @@ from typing import Any, TypeVar
 import joblib
 from tqdm import tqdm
 
-from srgmlib._base.errors import whole
+from srgmlib._base.errors import InputError, MissingExtra, whole
 
 T = TypeVar("T")
 
@@ -22,11 +22,11 @@ def cluster(scheduler: str | None) -> Iterator[None]:
     try:
         from distributed import Client
     except ImportError as error:
-        raise ImportError(
-            'A scheduler address needs Dask. In the checkout, run: pip install ".[cluster]"'
-        ) from error
+        raise MissingExtra("A scheduler address needs Dask", "cluster") from error
     try:
         client = Client(scheduler, timeout=10)
+    except ValueError as error:
+        raise InputError(f"Give the scheduler as tcp://HOST:PORT, not {scheduler!r}.") from error
     except OSError as error:
         raise ConnectionError(
             f"No Dask scheduler answered at {scheduler}. Start one with `dask scheduler`, "

@@ -8,6 +8,9 @@ from importlib.metadata import version
 from pathlib import Path
 from typing import Any
 
+from srgmlib import __version__
+from srgmlib._base.errors import InputError
+
 #: The newest format of each kind that has gone past 1. Every earlier one still opens.
 #: design-search 2: a design with no swarm starts from the best of its population.
 FORMATS = {"design-search": 2}
@@ -19,11 +22,11 @@ def provenance(*packages: str) -> dict[str, Any]:
     if (info := Path("/proc/cpuinfo")).exists():
         names = [line for line in info.read_text().splitlines() if line.startswith("model name")]
         processor = names[0].partition(":")[2].strip() if names else processor
-    versions = {name: version(name) for name in ("srgmlib", "numpy", "scipy", *packages)}
+    versions = {name: version(name) for name in ("numpy", "scipy", *packages)}
     return {
         "date": date.today().isoformat(),
         "machine": f"{processor}, {os.cpu_count()} cores, {platform.system()}",
-        "versions": {"python": platform.python_version(), **versions},
+        "versions": {"python": platform.python_version(), "srgmlib": __version__, **versions},
     }
 
 
@@ -48,10 +51,10 @@ def read_record(path: Path, kind: str) -> dict[str, Any]:
     except (ValueError, KeyError, TypeError):
         found = None
     if found != kind:
-        raise ValueError(f"{path} is not a {kind} record, and was left alone. Name another file.")
+        raise InputError(f"{path} is not a {kind} record, and was left alone. Name another file.")
     newest = FORMATS.get(kind, 1)
     if written_as not in range(1, newest + 1):
-        raise ValueError(f"{path} has format {written_as}, not {newest}. Upgrade srgmlib.")
+        raise InputError(f"{path} has format {written_as}, not {newest}. Upgrade srgmlib.")
     return record
 
 

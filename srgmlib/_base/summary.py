@@ -71,8 +71,3 @@ def rounded(value: float) -> str:
 def quantity(value: float, unit: str) -> str:
     """Return a rounded length of time with its unit."""
     return f"{rounded(value)} {singular(unit) if rounded(value) == '1' else plural(unit)}"
-
-
-def percent(chance: float) -> str:
-    """Return a chance for prose, and never as a certainty."""
-    return "under 1%" if chance < 0.01 else "over 99%" if chance > 0.99 else f"{chance:.0%}"

@@ -6,6 +6,7 @@ from typing import Annotated, Any
 from typer import Exit, Option
 
 import srgmlib as srgm
+from srgmlib._base.errors import InputError
 from srgmlib._cli.output import AsJson, print_data, print_json
 from srgmlib._cli.source import Source, load, reads_a_file
 
@@ -86,9 +87,9 @@ def report(
 
     Example: srgm report bugs.xlsx -o report.html
     """
-    from srgmlib._report import write_report
+    from srgmlib._toolbox.report import write_report
 
     if output.suffix.lower() not in (".html", ".htm") or output.resolve() == Path(source).resolve():
-        raise ValueError(f"The report would be written over {output}. Name an .html file with -o.")
+        raise InputError(f"The report would be written over {output}. Name an .html file with -o.")
     write_report(load(source, reading), output, horizon=horizon, target=target, level=level)
     print(f"Wrote {output}")

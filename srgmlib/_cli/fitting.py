@@ -35,8 +35,8 @@ def fit(
 
     Example: srgm fit bugs.csv --model goel-okumoto --model weibull
     """
-    from srgmlib._decisions.compare import ranked
     from srgmlib._models import is_gap_model
+    from srgmlib._toolbox.analysis.compare import ranked
 
     data = load(source, reading)
     table, fits = ranked(data, model, method, progress=len(data.curve()[0]) > _LONG)

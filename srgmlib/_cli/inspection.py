@@ -9,7 +9,7 @@ from srgmlib._cli.output import AsJson, print_data, print_json
 from srgmlib._cli.source import Source, load, reads_a_file
 
 if TYPE_CHECKING:
-    from srgmlib._reading.table import Table
+    from srgmlib._toolbox.reading.table import Table
 
 _USES = {
     "times": "failure times",
@@ -18,7 +18,8 @@ _USES = {
     "cumulative": "cumulative failures",
     "dates": "each bug's date",
 }
-_FIRST = 8
+#: Enough periods to recognise the file by, on one screen.
+_PERIODS_SHOWN = 8
 
 
 @reads_a_file
@@ -27,9 +28,9 @@ def inspect(source: Source, as_json: AsJson = False, *, reading: dict[str, Any])
 
     Example: srgm inspect bugs.csv --where Priority=High,Highest
     """
-    from srgmlib._reading import open_table, read_table
-    from srgmlib._reading.kept import some
-    from srgmlib._reading.options import Options
+    from srgmlib._toolbox.reading import open_table, read_table
+    from srgmlib._toolbox.reading.kept import some
+    from srgmlib._toolbox.reading.options import Options
 
     columns, left_out = [], {}
     if Path(source).is_file():
@@ -46,7 +47,7 @@ def inspect(source: Source, as_json: AsJson = False, *, reading: dict[str, Any])
         data = load(source, reading)
     for warning in data.warnings:
         warnings.warn(warning, DataWarning, stacklevel=1)
-    first = data.to_frame().head(_FIRST)
+    first = data.to_frame().head(_PERIODS_SHOWN)
     if data.date_at(0):
         first.insert(1, "until", [str(data.date_at(time)) for time in first["time"]])
     if as_json:
@@ -64,7 +65,7 @@ def inspect(source: Source, as_json: AsJson = False, *, reading: dict[str, Any])
 
 
 def _columns(whole: "Table", read: "Table") -> list[dict[str, Any]]:
-    from srgmlib._reading.table import as_text
+    from srgmlib._toolbox.reading.table import as_text
 
     uses = {i: _USES.get(use, use) for i, use in read.used.items()}
     return [

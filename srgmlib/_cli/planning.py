@@ -7,9 +7,11 @@ from typing import Annotated, Any
 from typer import Option
 
 import srgmlib as srgm
+from srgmlib._base.errors import InputError
 from srgmlib._cli.output import AsJson, print_data, print_json
 from srgmlib._cli.source import Source, load, reads_a_file
 
+#: The rows of the ranking that fit on a screen.
 _SHOWN = 10
 
 
@@ -23,7 +25,7 @@ def _amounts(flag: str, given: list[str] | None) -> dict[str, list[float]]:
         except ValueError:
             name = ""
         if not name:
-            raise ValueError(f"{flag} takes NAME=NUMBER, as in {flag} E=2.5, not {entry!r}.")
+            raise InputError(f"{flag} takes NAME=NUMBER, as in {flag} E=2.5, not {entry!r}.")
     return amounts
 
 
@@ -57,7 +59,7 @@ def covariates(
     """
     planned, caps = _amounts("--plan", plan), _amounts("--cap", cap)
     if caps and (budget is faults is None or max(map(len, caps.values())) > 1):
-        raise ValueError("--cap takes one amount for an activity, and needs --budget or --faults.")
+        raise InputError("--cap takes one amount for an activity, and needs --budget or --faults.")
     data = load(source, reading)
     table = srgm.compare_covariates(data, use, hazard, form=form)
     if not subsets:
@@ -114,7 +116,7 @@ def demonstrate(
     Example: srgm demonstrate acceptance.csv --target 0.01 --chart chart.png
     """
     if chart and chart.suffix.lower() not in (".png", ".svg", ".pdf"):
-        raise ValueError(f"{chart} is not a name for a picture. Name a .png, .svg or .pdf.")
+        raise InputError(f"{chart} is not a name for a picture. Name a .png, .svg or .pdf.")
     data = load(source, reading)
     result = srgm.demonstrate(
         data, target, ratio=ratio, supplier_risk=supplier_risk, customer_risk=customer_risk

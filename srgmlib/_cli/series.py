@@ -13,7 +13,7 @@ app = typer.Typer(help="List the published series, or download the rest.", no_ar
 def list_series() -> None:
     """List the series that can be given by name."""
     from srgmlib._data import workbook
-    from srgmlib._reading.catalogue import musa_daily
+    from srgmlib._data.catalogue import musa_daily
 
     table = srgm.catalogue().reset_index()
     found = workbook.find()
@@ -36,9 +36,9 @@ def download(
 ) -> None:
     """Download SFRAT's workbook (135 kB) from GitHub into the cache, checking its hash."""
     from srgmlib._data import workbook
-    from srgmlib._reading import apache as reports
+    from srgmlib.book import load_code
 
     if apache:
-        print(f"Apache's bug reports are in {reports.download()}")
+        print(f"Apache's bug reports are in {load_code('releases/apache').download()}")
     else:
         print(f"The workbook is at {workbook.download()}")

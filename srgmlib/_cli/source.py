@@ -10,9 +10,14 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 from typer import Argument, Option
 
+import srgmlib as srgm
+from srgmlib._base.errors import InputError
+
 if TYPE_CHECKING:
     from srgmlib._data.failures import FailureData
 
+#: A larger file takes long enough to read that silence would look like a hang.
+_SLOW_BYTES = 3_000_000
 _READING: dict[str, tuple[Any, str]] = {
     "sheet": (str, "The workbook's sheet."),
     "kind": (str, "What the failures column holds: times, gaps, counts, cumulative or dates."),
@@ -43,11 +48,26 @@ Source = Annotated[
 
 def load(source: str, reading: dict[str, Any]) -> "FailureData":
     """Return the file or the published series that a command was given."""
-    from srgmlib._reading.catalogue import file_or_series
-
-    if Path(source).is_file() and Path(source).stat().st_size > 3e6:
+    if not Path(source).is_file():
+        return _published(source, reading)
+    if Path(source).stat().st_size > _SLOW_BYTES:
         print(f"Reading {source}...", file=sys.stderr, flush=True)
-    return file_or_series(source, reading)
+    return srgm.read(source, **reading)
+
+
+def _published(name: str, reading: dict[str, Any]) -> "FailureData":
+    from srgmlib._data.catalogue import require_series
+    from srgmlib._data.failures import relabelled
+    from srgmlib._toolbox.reading.options import given_number
+    from srgmlib._toolbox.reading.window import window
+
+    require_series(name)
+    if others := set(reading) - {"effort", "start", "end"}:
+        raise InputError(f"{name} is a published series, so {min(others)} does not apply to it.")
+    notes: list[str] = []
+    start, end = (given_number(option, reading.get(option)) for option in ("start", "end"))
+    data = window(srgm.load(name, effort="effort" in reading), start, end, notes)
+    return relabelled(data, notes=(*data.notes, *notes))
 
 
 def _conditions(given: list[str]) -> dict[str, list[str]]:
@@ -56,7 +76,7 @@ def _conditions(given: list[str]) -> dict[str, list[str]]:
     for condition in given:
         name, equals, values = condition.partition("=")
         if not (equals and name.strip()):
-            raise ValueError(f"--where takes COLUMN=VALUE, as in Severity=High, not {condition!r}.")
+            raise InputError(f"--where takes COLUMN=VALUE, as in Severity=High, not {condition!r}.")
         conditions.setdefault(name.strip(), []).extend(next(csv.reader([values])) or [""])
     return conditions
 

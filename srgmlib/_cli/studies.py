@@ -10,6 +10,8 @@ from typer import Argument, Option
 from typer.core import TyperCommand
 
 import srgmlib as srgm
+from srgmlib._base.errors import InputError
+from srgmlib.book import load_code
 
 _PARAMETERS = "Set a notebook parameter, such as -p seed 3 or -p runs 10. May be repeated."
 Workers = Annotated[int | None, Option(help="Local processes to use.  [default: all cores]")]
@@ -23,7 +25,7 @@ class WithPairs(TyperCommand):
         for i, word in enumerate(args):
             if word == "-p" and "=" not in "".join(args[i + 1 : i + 2]):
                 if len(args) < i + 3:
-                    raise ValueError("-p takes a name and a value, as in -p seed 3.")
+                    raise InputError("-p takes a name and a value, as in -p seed 3.")
                 args[i + 1 : i + 3] = ["=".join(args[i + 1 : i + 3])]
         return super().parse_args(ctx, args)
 
@@ -83,11 +85,9 @@ def learn(
 ) -> None:
     """Refit the constants that assess and forecast learned from real projects.
 
-    Needs `srgm data download --apache`. The library uses srgmlib/_decisions/precedent.json.
+    Needs `srgm data download --apache`. The library reads its own past_releases.json.
     """
-    from srgmlib._decisions.learning import learn as run
-
-    _write(out, "precedent", lambda: run(seed, workers))
+    _write(out, "precedent", lambda: load_code("releases/training").learn(seed, workers))
 
 
 def hindsight(
@@ -99,9 +99,7 @@ def hindsight(
 
     Needs `srgm data download --apache`. The book reads book/releases/record.json.
     """
-    from srgmlib._decisions.hindsight import measure
-
-    _write(out, "releases", lambda: measure(seed, workers))
+    _write(out, "releases", lambda: load_code("releases/validation").measure(seed, workers))
 
 
 def evolve(

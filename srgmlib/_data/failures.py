@@ -1,10 +1,10 @@
 """The two kinds of failure data: the time of each failure, or a count per period."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from datetime import date
-from functools import cached_property
-from typing import TYPE_CHECKING, Any
+from functools import cached_property, wraps
+from typing import TYPE_CHECKING, Any, TypeVar
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -17,6 +17,10 @@ from srgmlib._data.clock import NO_CLOCK, Clock
 if TYPE_CHECKING:
     import pandas as pd
     from matplotlib.axes import Axes
+
+T = TypeVar("T")
+#: More dots than this would merge, so a longer series is drawn as steps.
+_MOST_DOTS = 150
 
 
 def _vector(name: str, values: ArrayLike) -> Array:
@@ -53,11 +57,6 @@ class _Failures:
     notes: tuple[str, ...]
     warnings: tuple[str, ...]
     _clock: Clock
-
-    def _labels(self) -> dict[str, Any]:
-        return {
-            name: getattr(self, name) for name in ("name", "unit", "notes", "warnings", "_clock")
-        }
 
     @cached_property
     def _derived(self) -> dict[object, Any]:
@@ -102,7 +101,7 @@ class _Failures:
         ax = time_axes(ax, self.unit, "Cumulative failures")
         times, total = self.curve()
         look: dict[str, Any] = {"color": "#444444", "label": "observed"}
-        if isinstance(self, FailureCounts) and len(times) <= 150:
+        if isinstance(self, FailureCounts) and len(times) <= _MOST_DOTS:
             ax.plot(times, total, marker="o", linestyle="none", markersize=2.5, **look)
         else:
             ax.step([0, *times], [0, *total], where="post", linestyle="-", linewidth=1.1, **look)
@@ -181,7 +180,7 @@ class FailureTimes(_Failures):
 
     def until(self, time: float) -> "FailureTimes":
         """Return what had been observed by `time`."""
-        return FailureTimes(self.times[self.times <= time], min(time, self.end), **self._labels())
+        return FailureTimes(self.times[self.times <= time], min(time, self.end), **labels_of(self))
 
     def since(self, time: float) -> "FailureTimes":
         """Return the failures after `time`, on a clock that starts there."""
@@ -267,7 +266,7 @@ class FailureCounts(_Failures):
         if not kept.any():
             raise DataError(f"No period had ended by {time:g}; the first ends at {self.ends[0]:g}.")
         return FailureCounts(
-            self.counts[kept], self.ends[kept], **self._labels(), covariates=self._rows(kept)
+            self.counts[kept], self.ends[kept], **labels_of(self), covariates=self._rows(kept)
         )
 
     def since(self, time: float) -> "FailureCounts":
@@ -294,11 +293,33 @@ class FailureCounts(_Failures):
         return {name: values[kept] for name, values in self._covariates.items()}
 
 
+def labels_of(data: _Failures) -> dict[str, Any]:
+    """Return the arguments that give other failures this data's names, notes and clock."""
+    return {name: getattr(data, name) for name in ("name", "unit", "notes", "warnings", "_clock")}
+
+
+def clock_of(data: _Failures) -> Clock:
+    """Return how the data's time maps onto its file's."""
+    return data._clock
+
+
+def once_per_series(derive: Callable[..., T]) -> Callable[..., T]:
+    """Keep what ``derive(data, ...)`` returns with the data: all sixteen models ask for it."""
+
+    @wraps(derive)
+    def remembered(data: _Failures, *arguments: object) -> T:
+        if (key := (derive.__name__, *arguments)) not in data._derived:
+            data._derived[key] = derive(data, *arguments)
+        return data._derived[key]
+
+    return remembered
+
+
 def _restarted(data: _Failures, time: float) -> dict[str, Any]:
     """Return the labels of the same data on a clock that starts at `time`."""
     if positive("The start", time, zero=True) >= data.end:
         raise DataError(f"The start, {time:g}, is not before the end of the data, {data.end:g}.")
-    return data._labels() | {"_clock": data._clock.after(time)}
+    return labels_of(data) | {"_clock": data._clock.after(time)}
 
 
 FailureData = FailureTimes | FailureCounts
@@ -306,7 +327,7 @@ FailureData = FailureTimes | FailureCounts
 
 def relabelled(data: FailureData, **labels: Any) -> FailureData:
     """Return the same failures with other labels, such as `name` or `notes`."""
-    labels = data._labels() | labels
+    labels = labels_of(data) | labels
     if isinstance(data, FailureTimes):
         return FailureTimes(data.times, data.end, **labels)
     return FailureCounts(data.counts, data.ends, covariates=data._covariates, **labels)

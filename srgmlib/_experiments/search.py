@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 
+from srgmlib._base.errors import InputError
 from srgmlib._base.types import Bounds
 from srgmlib._data.failures import FailureData
 from srgmlib._fitting.objectives import box, objective, require_enough
@@ -59,12 +60,20 @@ def search(
     Returns
     -------
     Runs
+
+    Examples
+    --------
+    >>> import srgmlib as srgm
+    >>> box = {"a": (0, 1000), "b": (0, 1)}
+    >>> runs = srgm.search(srgm.load("ohba"), "goel-okumoto", "gwo", runs=10, bounds=box)
+    >>> print(f"MSE {runs.best.min() ** 2:.2f}")
+    MSE 139.82
     """
     model = resolve_model(model)
     require_enough(data, model)
     limits = dict(zip(model.parameters, zip(*box(model, bounds), strict=True), strict=True))
     if unbounded := [name for name, pair in limits.items() if not np.isfinite(pair).all()]:
-        raise ValueError(
+        raise InputError(
             f"A swarm needs a finite box. Give bounds for {', '.join(unbounded)}, such as "
             f"bounds={{{unbounded[0]!r}: (0, 1000), ...}}; or use fit(), which needs none."
         )

@@ -11,7 +11,7 @@ from typing import Any
 import joblib
 import numpy as np
 
-from srgmlib._base.errors import share
+from srgmlib._base.errors import InputError, share
 from srgmlib._base.parallel import parallel_map
 from srgmlib._base.types import Array, Bounds
 from srgmlib._data.failures import FailureData
@@ -82,7 +82,7 @@ class Case:
         """Return the RMSE, on the points kept back, of each row of parameters."""
         times, observed = (part[self.points :] for part in self.whole.curve())
         if not len(times):
-            raise ValueError(f"{self.label} keeps no points back. Give it training=0.7, say.")
+            raise InputError(f"{self.label} keeps no points back. Give it training=0.7, say.")
         with np.errstate(all="ignore"):
             errors = resolve_model(self.model).mean(times, *columns(positions)) - observed
             return np.sqrt((errors**2).mean(axis=1))

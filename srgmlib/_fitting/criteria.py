@@ -5,12 +5,14 @@ from dataclasses import dataclass
 import numpy as np
 
 from srgmlib._base.types import Array
-from srgmlib._data.failures import FailureCounts, FailureData, FailureTimes
+from srgmlib._data.failures import FailureCounts, FailureData, FailureTimes, once_per_series
 from srgmlib._fitting.curve import FittedCurve
 from srgmlib._fitting.objectives import Likelihood
 from srgmlib._models.base import Model
 
 Shape = tuple[Array, ...]
+#: Past this many points a search is slow, so it runs on this many periods and ends on the whole.
+_LONG_SERIES, _FINE_PERIODS = 5000, 1500
 
 
 @dataclass
@@ -107,21 +109,19 @@ class Squares(Criterion):
         return self.solve(shape)[1]
 
 
+@once_per_series
 def coarsened(data: FailureData, periods: int = 24) -> FailureCounts:
     """Return the data in about so many periods, so that a grid costs the same at any size."""
-    if periods not in (known := data._derived):  # all sixteen models ask for the same
-        times, total = data.curve()
-        by_count = np.searchsorted(total, np.linspace(0, 1, periods) ** 1.5 * (total[-1] - 1) + 1)
-        marks = np.arange(1, periods // 3 + 1) / (periods // 3) * times[-1]
-        by_time = np.searchsorted(times, marks, side="right") - 1
-        ends = np.unique(times[[*by_count, *by_time.clip(0), -1]])
-        ends = ends[ends > 0]
-        counts = np.diff(total[np.searchsorted(times, ends, "right") - 1], prepend=0)
-        known[periods] = FailureCounts(counts, ends)
-    return known[periods]
+    times, total = data.curve()
+    by_count = np.searchsorted(total, np.linspace(0, 1, periods) ** 1.5 * (total[-1] - 1) + 1)
+    marks = np.arange(1, periods // 3 + 1) / (periods // 3) * times[-1]
+    by_time = np.searchsorted(times, marks, side="right") - 1
+    ends = np.unique(times[[*by_count, *by_time.clip(0), -1]])
+    ends = ends[ends > 0]
+    return FailureCounts(np.diff(total[np.searchsorted(times, ends, "right") - 1], prepend=0), ends)
 
 
 def manageable(data: FailureData) -> FailureData:
     """Return the data; or, if it is very long, periods so fine that they say nearly as much."""
     points = data.failures if isinstance(data, FailureTimes) else len(data.counts)
-    return coarsened(data, 1500) if points > 5000 else data
+    return coarsened(data, _FINE_PERIODS) if points > _LONG_SERIES else data

@@ -8,8 +8,12 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
+from srgmlib._base.errors import InputError
 from srgmlib._base.types import Array
 from srgmlib._models.base import Curve, Model
+
+#: A greater logarithm, times the failures seen, could overflow.
+_LARGEST_LOG = 650
 
 
 @dataclass(frozen=True)
@@ -28,7 +32,7 @@ class FittedCurve:
     def _log_relative(self, function: Curve, t: ArrayLike) -> Any:
         times = np.asarray(t, dtype=float)
         if not (times >= 0).all():
-            raise ValueError("Times are measured from the start of testing: none may be negative.")
+            raise InputError("Times are measured from the start of testing: none may be negative.")
         shape, at_end = self._prepared
         return (function(times.ravel() / self.unit, *shape) - at_end[0]).reshape(times.shape)
 
@@ -62,7 +66,7 @@ class FittedCurve:
         """Return the failures expected after `end`."""
         at_end, ever = self._prepared[1].tolist()
         rise = ever - at_end
-        return self.expected * math.expm1(max(rise, 0)) if rise < 650 else math.inf
+        return self.expected * math.expm1(max(rise, 0)) if rise < _LARGEST_LOG else math.inf
 
     def params(self) -> dict[str, float]:
         """Return the model's parameters on the data's own time scale."""

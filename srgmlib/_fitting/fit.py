@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from srgmlib._base.errors import one_of, option
+from srgmlib._base.errors import InputError, one_of, option
 from srgmlib._base.types import Array, Bounds
 from srgmlib._data.failures import FailureData, FailureTimes
 from srgmlib._fitting.criteria import Criterion, ProfileLikelihood, Squares, coarsened, manageable
@@ -53,6 +53,13 @@ def fit(
     ------
     DataError
         If there are too few failures or points for the model.
+
+    Examples
+    --------
+    >>> import srgmlib as srgm
+    >>> fit = srgm.fit(srgm.load("sys1"), "weibull")
+    >>> fit.status, round(fit.params["a"], 1), round(fit.log_likelihood, 2)
+    ('ok', 172.5, -966.08)
     """
     if is_gap_model(model):
         return _fit_gaps(data, model, method, bounds)
@@ -60,7 +67,7 @@ def fit(
     require_enough(data, model)
     lower, upper = box(model, bounds)
     if upper[0] <= 0:
-        raise ValueError(f"{model.parameters[0]} is positive, so its upper bound must be.")
+        raise InputError(f"{model.parameters[0]} is positive, so its upper bound must be.")
     with np.errstate(all="ignore"):
         # The model's own coordinates are the more exact, so try them before bounding the shape.
         free = np.where(np.arange(len(lower)) > 0, [[-np.inf], [np.inf]], [lower, upper])
@@ -82,7 +89,7 @@ def failed(data: FailureData, model: Model | str, method: str, reason: str) -> F
 
 def _fit_gaps(data: FailureData, name: str, method: str, bounds: Bounds | None) -> Fit:
     if one_of("method", method, METHODS) != "mle" or bounds:
-        raise ValueError(f'{name} is fitted with method="mle" only, and without bounds.')
+        raise InputError(f'{name} is fitted with method="mle" only, and without bounds.')
     require_enough(data)
     curve, status, reason = best_curve(data, name)
     return Fit(

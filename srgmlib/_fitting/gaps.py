@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy import optimize, special
 
-from srgmlib._base.errors import DataError
+from srgmlib._base.errors import DataError, InputError
 from srgmlib._data.failures import FailureData, FailureTimes
 from srgmlib._models import GAP_MODELS
 
@@ -36,7 +36,7 @@ class GapCurve:
         """Return the mean and the intensity."""
         times = np.asarray(t, dtype=float)
         if not (times >= 0).all():
-            raise ValueError("Times are measured from the start of testing: none may be negative.")
+            raise InputError("Times are measured from the start of testing: none may be negative.")
         seen = np.where(times < self.data.end, 0, self.data.failures)
         rate, since = self.rates(seen), np.minimum(times - (seen > 0) * self.data.end, 1e150)
         if self.name == "geometric" and self.fall:

@@ -11,7 +11,9 @@ import numpy as np
 
 from srgmlib._base.types import Array, Objective
 
+#: Of the finite differences: about the fourth root of a float's precision, as suits a Hessian.
 _STEP = 1e-4
+#: The multiples of Newton's step that a line search tries. The last is filled in for each step.
 _STRIDES = np.array([1.0, 2.5, 0.35, 0.05, np.nan])
 
 

@@ -5,12 +5,21 @@ from collections.abc import Callable
 import numpy as np
 from scipy import special
 
-from srgmlib._base.errors import DataError, one_of
+from srgmlib._base.errors import DataError, InputError, one_of
 from srgmlib._base.types import Array, Bounds, Objective
-from srgmlib._data.failures import FailureCounts, FailureData, FailureTimes, require_data
+from srgmlib._data.failures import (
+    FailureCounts,
+    FailureData,
+    FailureTimes,
+    once_per_series,
+    require_data,
+)
 from srgmlib._models.base import Model, log1mexp
 
 METHODS = ("mle", "lse")
+#: The floats in an array that, with its temporaries, stays in a processor's cache.
+_CACHED_VALUES = 16_000
+#: A quadrature rule, for a period in which the curve is flat to rounding.
 _NODES, _WEIGHTS = np.polynomial.legendre.leggauss(12)
 
 
@@ -45,16 +54,16 @@ def box(model: Model, bounds: Bounds | None) -> tuple[Array, Array]:
             low, high = pair
             lower[i], upper[i] = -np.inf if low is None else low, np.inf if high is None else high
         except (TypeError, ValueError):
-            raise ValueError(f"Bound {name} by a pair (lower, upper), not {pair!r}.") from None
+            raise InputError(f"Bound {name} by a pair (lower, upper), not {pair!r}.") from None
         if not lower[i] <= upper[i]:
-            raise ValueError(f"The bounds of {name}, {pair}, must be in the order lower, upper.")
+            raise InputError(f"The bounds of {name}, {pair}, must be in the order lower, upper.")
     return lower, upper
 
 
 def in_chunks(function: Callable[[Array], Array], points: Array, width: int) -> Array:
     """Apply `function` to rows of `points`, few enough at a time to stay in the CPU's cache."""
     rows = points.reshape(-1, points.shape[-1])
-    size = max(1, 16_000 // width)
+    size = max(1, _CACHED_VALUES // width)
     if len(rows) <= size:
         return function(rows).reshape(points.shape[:-1])
     parts = [function(rows[i : i + size]) for i in range(0, len(rows), size)]
@@ -66,16 +75,15 @@ def columns(rows: Array) -> Array:
     return rows.T[:, :, None]
 
 
+@once_per_series
 def _occupied(data: FailureCounts) -> tuple[Array, Array, Array, float]:
     """Return the edges of the periods with failures, where each starts, its count, and -log n!."""
-    if "occupied" not in (known := data._derived):  # all sixteen models ask for the same
-        # Empty periods enter only through m(end), so the curve is not needed inside them.
-        occupied = np.flatnonzero(data.counts)
-        needed = np.union1d(occupied, np.append(occupied + 1, len(data.counts)))
-        counts = data.counts[occupied].astype(float)
-        edges, starts = np.append(0, data.ends)[needed], np.searchsorted(needed, occupied)
-        known["occupied"] = edges, starts, counts, -special.gammaln(counts + 1).sum()
-    return known["occupied"]
+    # Empty periods enter only through m(end), so the curve is not needed inside them.
+    occupied = np.flatnonzero(data.counts)
+    needed = np.union1d(occupied, np.append(occupied + 1, len(data.counts)))
+    counts = data.counts[occupied].astype(float)
+    edges, starts = np.append(0, data.ends)[needed], np.searchsorted(needed, occupied)
+    return edges, starts, counts, -special.gammaln(counts + 1).sum()
 
 
 class Likelihood:

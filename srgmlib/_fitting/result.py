@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from srgmlib._base.drawing import time_axes
-from srgmlib._base.errors import positive
+from srgmlib._base.errors import InputError, positive
 from srgmlib._base.summary import Summarised, quantity
 from srgmlib._data.failures import FailureCounts, FailureData
 from srgmlib._fitting.curve import FittedCurve
@@ -91,19 +91,14 @@ class Fit(Summarised):
             return math.nan
         return cost * len(self.params) - 2 * self.log_likelihood
 
-    def _fitted(self) -> FittedCurve | GapCurve:
-        if self._curve is None:
-            raise ValueError(f"The {self.model} fit failed, so it predicts nothing. {self.reason}")
-        return self._curve
-
     def mean(self, t: ArrayLike) -> Any:
         """Return the expected cumulative failures by time `t`, a number or an array."""
-        mean = self._fitted().mean(t)
+        mean = curve_of(self).mean(t)
         return np.where(np.isinf(t) & np.isinf(self.remaining), np.inf, mean)[()]
 
     def intensity(self, t: ArrayLike) -> Any:
         """Return the expected failures per unit of time at `t`."""
-        return self._fitted().intensity(t)
+        return curve_of(self).intensity(t)
 
     def mtbf(self, t: ArrayLike | None = None) -> Any:
         """Return the instantaneous MTBF, 1 / intensity, at `t` (by default the data's end).
@@ -164,3 +159,15 @@ def require_fit(fit: object) -> Fit:
     if isinstance(fit, Fit):
         return fit
     raise TypeError(f"Expected what fit(data, model) returns, not a {type(fit).__name__}.")
+
+
+def curve_of(fit: Fit) -> FittedCurve | GapCurve:
+    """Return a fit's curve, or raise if the fit failed."""
+    if (curve := require_fit(fit)._curve) is None:
+        raise InputError(f"The {fit.model} fit failed, so it predicts nothing. {fit.reason}")
+    return curve
+
+
+def is_free_mle(fit: Fit) -> bool:
+    """Say whether a fit maximised the likelihood with no bounds, as its theory assumes."""
+    return fit.method == "mle" and not fit._bounded

@@ -7,6 +7,7 @@ from functools import cache, cached_property
 import numpy as np
 from scipy import optimize
 
+from srgmlib._base.errors import InputError
 from srgmlib._base.types import Array, Objective
 from srgmlib._fitting.newton import polish
 from srgmlib._fitting.objectives import columns, in_chunks
@@ -145,7 +146,7 @@ def shape_space(model: Model, lower: Array, upper: Array, unit: float, end: floa
     axes = []
     for name, low, high, sign in zip(names, lower, upper, signed, strict=True):
         if not sign and high <= 0:
-            raise ValueError(f"{name} is positive in {model.name}, so its upper bound must be.")
+            raise InputError(f"{name} is positive in {model.name}, so its upper bound must be.")
         ends = np.arcsinh(np.array([low, high]) * 1e6) if sign else np.log([max(low, 0), high])
         first, last = np.clip(ends, -200, 200)
         start, stop = np.clip([-reach - 14 * sign, reach + 14 * sign], first, last)

@@ -92,6 +92,12 @@ def fit_stages(
     Returns
     -------
     StagedFit
+
+    Examples
+    --------
+    >>> import srgmlib as srgm
+    >>> srgm.fit_stages(srgm.load("tohma-111"), "delayed-s").cuts
+    (13, 39)
     """
     model, stages = resolve_model(model), whole("stages", stages)
     require_enough(data, model)

@@ -3,7 +3,7 @@
 import copyreg
 from typing import TypeGuard
 
-from srgmlib._base.errors import one_of
+from srgmlib._base.errors import InputError, one_of
 from srgmlib._models.base import Curve, Model
 from srgmlib._models.classic import CLASSIC
 from srgmlib._models.custom import custom_model
@@ -34,7 +34,7 @@ def resolve_model(model: ModelLike) -> Model:
         return custom_model(model)
     name = one_of("model", model, [*MODELS, *ALIASES, *GAP_MODELS])
     if name in GAP_MODELS:
-        raise ValueError(f"{name} is a model of gaps, which only fit and compare take.")
+        raise InputError(f"{name} is a model of gaps, which only fit and compare take.")
     return BUILT_IN[ALIASES.get(name, name)]
 
 

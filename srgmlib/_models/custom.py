@@ -5,11 +5,14 @@ import warnings
 
 import numpy as np
 
+from srgmlib._base.errors import InputError
 from srgmlib._base.types import Array
 from srgmlib._models.base import Curve, Model
 
 _FORM = "Write it as f(t, a, b, ...) with NumPy functions, returning a times a shape."
+#: Stands for infinite time, at which a formula may give inf * 0.
 FOREVER = 1e40
+#: Where a function is tried, to check its form.
 _TRIAL_TIMES = np.array([0.5, 1.0, 2.0])
 
 
@@ -19,7 +22,7 @@ def custom_model(function: Curve) -> Model:
     arguments = inspect.signature(function).parameters.values()
     parameters = tuple(p.name for p in arguments if p.default is p.empty)[1:]
     if len(parameters) < 2:
-        raise ValueError(f"The model {name} needs time, a scale and a shape parameter. {_FORM}")
+        raise InputError(f"The model {name} needs time, a scale and a shape parameter. {_FORM}")
     trial = [np.array([[0.3], [0.6]]) / (i + 1) for i in range(len(parameters) - 1)]
     _check(name, function, parameters[0], trial)
 
@@ -72,8 +75,8 @@ def _check(name: str, function: Curve, scale: str, trial: list[Array]) -> None:
             once, twice = (np.asarray(function(_TRIAL_TIMES, a, *trial)) for a in (1.0, 2.0))
             start = function(np.zeros(1), 1.0, *trial)
     except (TypeError, ValueError) as error:
-        raise ValueError(f"The model {name} fails on arrays ({error}). {_FORM}") from error
+        raise InputError(f"The model {name} fails on arrays ({error}). {_FORM}") from error
     if once.shape != (2, 3) or not np.allclose(twice, 2 * once, equal_nan=True):
-        raise ValueError(f"The model {name} is not {scale} times a shape. {_FORM}")
+        raise InputError(f"The model {name} is not {scale} times a shape. {_FORM}")
     if (np.abs(start) > 1e-9).any():
-        raise ValueError(f"The model {name} is not 0 at time 0. Subtract its value there.")
+        raise InputError(f"The model {name} is not 0 at time 0. Subtract its value there.")

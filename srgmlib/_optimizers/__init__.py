@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from srgmlib._base.errors import one_of, whole
+from srgmlib._base.errors import InputError, one_of, whole
 from srgmlib._base.parallel import parallel_map
 from srgmlib._base.types import Array, Objective
 from srgmlib._optimizers import (
@@ -69,7 +69,7 @@ def check_options(optimizer: str, options: Mapping[str, Any]) -> None:
     signature = inspect.signature(ALGORITHMS[one_of("optimizer", optimizer, OPTIMIZERS)])
     known = [p.name for p in signature.parameters.values() if p.kind is p.KEYWORD_ONLY]
     if options and not known:
-        raise ValueError(f"{optimizer} takes no options; remove {', '.join(options)}.")
+        raise InputError(f"{optimizer} takes no options; remove {', '.join(options)}.")
     for name in options:
         one_of(f"{optimizer} option", name, known)
 

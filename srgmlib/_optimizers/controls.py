@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from srgmlib._base.errors import InputError
 from srgmlib._base.types import Array
 from srgmlib._optimizers.task import Task
 
@@ -19,7 +20,7 @@ def differential_evolution(task: Task, first: Array, iterations: int) -> None:
     from scipy import optimize
 
     if first.shape[1] < 5:
-        raise ValueError("differential-evolution needs a population of at least 5.")
+        raise InputError("differential-evolution needs a population of at least 5.")
 
     def generation(points: Array, run: Array) -> Array:
         if task.iteration[run] >= iterations:  # SciPy re-evaluates a wholly infinite population

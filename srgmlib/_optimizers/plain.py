@@ -6,6 +6,7 @@ from collections.abc import Callable
 import numpy as np
 from numpy.typing import ArrayLike
 
+from srgmlib._base.errors import InputError
 from srgmlib._base.types import Array, Objective
 
 #: ``optimizer(f, lower, upper, budget, rng)``. What it returns is ignored.
@@ -38,7 +39,7 @@ class Referee:
                 box = self._lower.copy(), self._upper.copy()
                 optimizer(self._evaluate, *box, len(self.values) - before, rng)
                 if self.spent == 0:
-                    raise ValueError("The optimizer returned without calling f.")
+                    raise InputError("The optimizer returned without calling f.")
                 if self.spent == before:  # too little is left for it to use
                     return
         except _Stop:
@@ -47,7 +48,7 @@ class Referee:
     def _evaluate(self, points: ArrayLike) -> Array | float:
         given, dimensions = np.asarray(points, dtype=float), len(self._lower)
         if given.ndim not in (1, 2) or given.shape[-1] != dimensions:
-            raise ValueError(
+            raise InputError(
                 f"f takes one point, of shape ({dimensions},), or many, of shape "
                 f"(n, {dimensions}); not {given.shape}."
             )

@@ -4,6 +4,7 @@ from collections.abc import Callable, Mapping
 
 import numpy as np
 
+from srgmlib._base.errors import InputError
 from srgmlib._base.types import Array, Objective
 
 
@@ -109,7 +110,7 @@ def corners(bounds: Mapping[str, tuple[float, float]]) -> tuple[Array, Array]:
     """Return the lower and the upper corner of a box, or raise if it is not a finite one."""
     for name, (low, high) in bounds.items():
         if low is None or high is None or not -np.inf < low <= high < np.inf:
-            raise ValueError(f"Bound {name} by a finite (lower, upper), not {(low, high)}.")
+            raise InputError(f"Bound {name} by a finite (lower, upper), not {(low, high)}.")
     lower, upper = np.array(list(bounds.values()), dtype=float).T
     return lower, upper
 

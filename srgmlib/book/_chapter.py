@@ -9,12 +9,12 @@ from typing import Any
 import numpy as np
 
 from srgmlib._base.display import Output, say, use_style
-from srgmlib._base.errors import one_of, whole
+from srgmlib._base.errors import InputError, one_of, whole
 from srgmlib._base.records import describe, provenance, read_record
 from srgmlib._data import workbook
+from srgmlib._data.catalogue import file_or_series, in_workbook, load
 from srgmlib._data.failures import FailureData
 from srgmlib._experiments.study import Case, Trial, search_all
-from srgmlib._reading.catalogue import file_or_series, in_workbook, load
 from srgmlib.book._evidence import Evidence
 from srgmlib.book._folders import find
 from srgmlib.book._rules import Judgement, judge
@@ -67,7 +67,7 @@ class Chapter:
             for key, value in settings.items()
         }
         if not isinstance(dataset, str):
-            raise ValueError(f'dataset must be a series, a file or "", not {dataset!r}.')
+            raise InputError(f'dataset must be a series, a file or "", not {dataset!r}.')
         self.data: FailureData | None = file_or_series(dataset) if dataset else None
         self._applies = self._settings == protocol and not dataset
         self._problems: list[str] = []

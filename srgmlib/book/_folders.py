@@ -7,7 +7,7 @@ from pathlib import Path
 from types import ModuleType
 
 from srgmlib._base import paths
-from srgmlib._base.errors import one_of
+from srgmlib._base.errors import InputError, one_of
 
 PAPER_FILE = "paper.toml"
 #: The same, for a chapter that reproduces no paper.
@@ -57,7 +57,7 @@ def _read(file: Path) -> Folder:
         for key in settings:
             one_of("key", key, [name for name in Folder.__annotations__ if name != "path"])
     except ValueError as error:
-        raise ValueError(f"Cannot read {file}: {error}") from None
+        raise InputError(f"Cannot read {file}: {error}") from None
     settings.setdefault("heading", settings.get("title", file.parent.name))
     return Folder(file.parent, **settings)
 

@@ -12,6 +12,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from srgmlib._base.errors import InputError
 from srgmlib._base.types import Array
 from srgmlib.book._evidence import LEVEL, Claim, Evidence, Sample, plausible
 
@@ -46,7 +47,7 @@ def judge(rule: str, printed: str, evidence: Evidence) -> Judgement:
             return Judgement("inconclusive")
         return Judgement("reproduced" if evidence.supported else "differs")
     if not (match := _RULE.fullmatch(rule)):
-        raise ValueError(f"The rule {rule!r} is unknown, or cannot judge {evidence!r}.")
+        raise InputError(f"The rule {rule!r} is unknown, or cannot judge {evidence!r}.")
     name = match[1] or match[2]
     low, high = _band(name, int(match[3] or 1), evidence)
 
@@ -67,7 +68,7 @@ def _band(name: str, count: int, evidence: Evidence) -> tuple[float, float]:
         return float(evidence), float(evidence)
     if name in ("optimum", "value") or not isinstance(evidence, Sample):
         needed = "one number" if name in ("optimum", "value") else "our runs"
-        raise ValueError(f"The rule {name!r} needs {needed}, not {evidence!r}.")
+        raise InputError(f"The rule {name!r} needs {needed}, not {evidence!r}.")
     values = evidence.values
     if len(values) < 2:
         return math.nan, math.nan

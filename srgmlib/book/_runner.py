@@ -12,12 +12,12 @@ from pathlib import Path
 
 import joblib
 
-from srgmlib._base.errors import one_of, whole
+from srgmlib._base.errors import InputError, one_of, whole
 from srgmlib._base.notebooks import NotebookError, execute, parameter_names
 from srgmlib._base.records import read_record, write_record
 from srgmlib._data import workbook
+from srgmlib._data.catalogue import file_or_series
 from srgmlib._experiments.study import SHARED_RUNS
-from srgmlib._reading.catalogue import file_or_series
 from srgmlib.book._folders import discover, find
 from srgmlib.book._scoreboard import (
     FAILED_KEY,
@@ -44,12 +44,12 @@ def reproduce(
     }
     notebooks = sorted(turns, key=turns.__getitem__)
     if not notebooks:
-        raise ValueError(f"There is no notebook in {folders[0].path}.")
+        raise InputError(f"There is no notebook in {folders[0].path}.")
     accepted = {path: parameter_names(path) for path in notebooks}
     values = _validated(parameters, set().union(*accepted.values()))
     targets = {path: out / path.parent.name / path.name for path in turns}
     if any(target.resolve() == path.resolve() for path, target in targets.items()):
-        raise ValueError("That would write over the book's own notebooks. Name another folder.")
+        raise InputError("That would write over the book's own notebooks. Name another folder.")
     finished: list[Path] = []
 
     def run(path: Path) -> str:
@@ -87,7 +87,7 @@ def record(chapter: str, out: Path, seed: int) -> None:
     if out.exists():
         read_record(out, folder.record)  # refuses to write over anything else
     if not workbook.find():
-        raise ValueError("This needs SFRAT's workbook. Run `srgm data download` first.")
+        raise InputError("This needs SFRAT's workbook. Run `srgm data download` first.")
     with tempfile.TemporaryDirectory() as scratch:
         executed, problem = Path(scratch) / "executed.ipynb", ""
         given = {"seed": whole("seed", seed, 0)}
@@ -97,7 +97,7 @@ def record(chapter: str, out: Path, seed: int) -> None:
             problem = f" {error}"
         contents = stored_in(executed, RECORD_KEY)
     if not contents:
-        raise ValueError(f"The {chapter} chapter gave nothing to record.{problem}")
+        raise InputError(f"The {chapter} chapter gave nothing to record.{problem}")
     write_record(out, folder.record, json.loads(contents[0]))
 
 

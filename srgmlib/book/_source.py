@@ -6,6 +6,7 @@ from collections.abc import Callable
 from pathlib import Path
 
 from srgmlib._base.display import Output
+from srgmlib._base.errors import InputError
 
 
 def show_source(*functions: str | Callable[..., object]) -> None:
@@ -28,4 +29,4 @@ def _in_library(name: str) -> str:
         for node in ast.walk(ast.parse(text)):
             if isinstance(node, ast.FunctionDef) and node.name == function:
                 return "\n".join(text.splitlines()[node.lineno - 1 : node.end_lineno])
-    raise ValueError(f"srgmlib has no function {function} in a file {file}.py.")
+    raise InputError(f"srgmlib has no function {function} in a file {file}.py.")

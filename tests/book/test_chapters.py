@@ -40,7 +40,12 @@ def test_every_public_name_loads_and_is_in_the_reference(package):
         assert re.search(rf"{package.__name__}\.{name}\b", REFERENCE), name
 
 
-@pytest.mark.parametrize("path", [*NOTEBOOKS, *sorted(ROOT.glob("book/*/*.py"))], ids=short)
+#: These make the toolbox's own constants and records, and so work on its private parts.
+OF_THE_TOOLBOX = ("apache", "training_set", "training", "validation")
+CODE = [path for path in sorted(ROOT.glob("book/*/*.py")) if path.stem not in OF_THE_TOOLBOX]
+
+
+@pytest.mark.parametrize("path", [*NOTEBOOKS, *CODE], ids=short)
 def test_a_chapter_uses_only_public_names(path):
     for node in ast.walk(ast.parse(code_in(path))):
         if isinstance(node, ast.Import):

@@ -9,6 +9,7 @@ import pandas as pd
 import pytest
 
 from srgmlib.book._scoreboard import COLUMNS
+from tools import build_book
 from tools.book_extension import contents
 
 pytestmark = pytest.mark.slow
@@ -159,3 +160,20 @@ def test_with_the_workbook_a_new_record_is_the_committed_one(workbook, srgm_comm
     for label, cell in committed["cells"].items():
         assert cell.keys() == new["cells"][label].keys()
         assert cell["exact"] == pytest.approx(new["cells"][label]["exact"])
+
+
+def test_a_kernel_that_dies_is_reported_and_the_other_notebooks_run(srgm_command, tmp_path):
+    write_sixth_paper(tmp_path)
+    notebook = nbformat.read(tmp_path / "sixth" / "replication.ipynb", 4)
+    notebook.cells[1].source = "import os\nos._exit(9)"
+    nbformat.write(notebook, tmp_path / "sixth" / "scrutiny.ipynb")
+    done = srgm_command("reproduce", "sixth", "--out", "out")
+    assert done.returncode == 1 and "scrutiny.ipynb: The kernel died" in done.stderr
+    assert len(pd.read_csv(tmp_path / "out" / "scoreboard.csv")) == 2
+
+
+def test_a_build_does_not_publish_a_deleted_notebook(tmp_path, monkeypatch):
+    (deleted := tmp_path / "runs" / "gwo" / "deleted.ipynb").parent.mkdir(parents=True)
+    deleted.write_text("from the last build")
+    monkeypatch.setattr(build_book, "reproduce", lambda *arguments: [])
+    assert not list(build_book.run_chapters(tmp_path / "runs").rglob("*.ipynb"))

@@ -1,9 +1,13 @@
 import json
 import re
+import sys
+import warnings
+from pathlib import Path
 
 import pytest
 
 import srgmlib as srgm
+from srgmlib._cli import main
 
 
 def strict_json(text):
@@ -75,6 +79,7 @@ def test_errors_go_to_stderr(srgm_command, no_workbook, arguments, message):
         ("reproduce gwo -p runs 1e2", "runs must be a whole number"),
         ("reproduce gwo -p dataset nothing", "neither a file nor"),
         ("reproduce gwo -p seed", "a name and a value"),
+        ("evolve sys1 --out search.json --scheduler tcp://127.0.0.1:port", "tcp://HOST:PORT"),
         ("record --out whales.json", "srgm data download"),
         ("learn --out constants.json", "srgm data download --apache"),
         ("hindsight --out releases.json", "srgm data download --apache"),
@@ -86,3 +91,21 @@ def test_errors_of_the_commands_that_run_notebooks(srgm_command, no_workbook, ar
 
 def test_data_list_says_what_needs_a_download(srgm_command, no_workbook):
     assert re.search(r"tohma-46 .* needs download", srgm_command("data", "list").stdout)
+
+
+def test_the_version_is_the_same_everywhere(srgm_command):
+    assert srgm_command("--version").stdout == f"srgm {srgm.__version__}\n"
+    for name, lead in {"CITATION.cff": "version: ", "CHANGELOG.md": "## "}.items():
+        assert f"{lead}{srgm.__version__}\n" in (Path(__file__).parents[2] / name).read_text()
+
+
+@pytest.mark.parametrize("fault", [ValueError("shapes not aligned"), ImportError("no such name")])
+def test_our_own_fault_is_not_reported_as_the_users_mistake(monkeypatch, fault):
+    def broken(*arguments, **named):
+        raise fault
+
+    monkeypatch.setattr(srgm, "assess", broken)
+    monkeypatch.setattr(sys, "argv", ["srgm", "assess", "ohba"])
+    with warnings.catch_warnings(), pytest.raises(type(fault)) as raised:
+        main()
+    assert "a fault in srgmlib" in raised.value.__notes__[0]

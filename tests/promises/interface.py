@@ -1,10 +1,11 @@
 """Describe the public interface of the checkout in the working directory, as JSON.
 
-`released.json` is this script's output at commit 23c27a6. At a release, write it again:
+Each file in `released` is this script's output at the commit that it is named for. At a release:
 
-    python tests/promises/interface.py > tests/promises/released.json
+    python tests/promises/interface.py > tests/promises/released/COMMIT.json
 """
 
+import contextlib
 import dataclasses
 import importlib
 import inspect
@@ -17,6 +18,16 @@ from pathlib import Path
 import papermill
 from typer.main import get_command
 from typer.testing import CliRunner
+
+JSON_COMMANDS = (
+    "assess tandem-1 --json",
+    "inspect book/guide/bugs.csv --json",
+    "fit tandem-1 --json",
+    "fit s2 --model weibull --json",
+    "forecast tandem-1 --horizon 4 --json",
+    "covariates tandem-1 --hazard geometric --no-subsets --budget 100 --json",
+    "demonstrate s2 --target 0.001 --json",
+)
 
 
 def arguments(function):
@@ -75,18 +86,30 @@ def keys(value, path=""):
 def vocabularies(root):
     """Return the sets of words that a program may rely on."""
     import srgmlib as srgm
+    from srgmlib import book
     from srgmlib._cli import app
     from srgmlib._optimizers import ALGORITHMS
+    from srgmlib.book._scoreboard import COLUMNS
 
     data, times = srgm.load("tandem-1"), srgm.load("s2")
     search = srgm.evolve_designs(times, generations=1, population=4, runs=1, workers=1)
     faults = srgm.faults(srgm.fit(data))
+    errors = srgm.uncertainty(srgm.fit(data))
+    contest = srgm.contest("pso", 40, 1, series=data, controls=False, progress=False, workers=1)
+    design = srgm.Design().minimize(lambda x: x.sum(axis=-1), {"x": (0, 1)})
     project = tomllib.loads((root / "pyproject.toml").read_text(encoding="utf-8"))["project"]
     found = {
         "extras": project["optional-dependencies"],
         "scripts": project["scripts"],
         "models": srgm.MODELS,
         "optimizers": srgm.OPTIMIZERS,
+        "public names": [*srgm.__all__, *(f"book.{name}" for name in book.__all__)],
+        "hazards": srgm.HAZARDS,
+        "uncertainty rows and columns": [*errors.index, *errors],
+        "compare_covariates columns": srgm.compare_covariates(data, hazards="geometric"),
+        "contest columns": [*contest.table, *(f"cases.{name}" for name in contest.cases)],
+        "Design.minimize columns": design,
+        "scoreboard columns": COLUMNS,
         "series": srgm.catalogue().index,
         "catalogue columns": srgm.catalogue(),
         "to_frame columns": data.to_frame(),
@@ -99,8 +122,9 @@ def vocabularies(root):
     for name, function in ALGORITHMS.items():
         options = [a["name"] for a in arguments(function) if a["kind"] == "KEYWORD_ONLY"]
         found[f"{name} options"] = options
-    for command in ("fit tandem-1 --json", "forecast tandem-1 --horizon 4 --json"):
-        found[f"srgm {command}"] = keys(json.loads(CliRunner().invoke(app, command).stdout))
+    with contextlib.chdir(root):
+        for command in JSON_COMMANDS:
+            found[f"srgm {command}"] = keys(json.loads(CliRunner().invoke(app, command).stdout))
     return {name: sorted(words) for name, words in found.items()}
 
 

@@ -1,4 +1,4 @@
-"""A program written against the last release keeps working."""
+"""A program written against any release keeps working."""
 
 import json
 from pathlib import Path
@@ -7,7 +7,20 @@ import pytest
 
 from tests.promises.interface import describe
 
-RELEASED = json.loads(Path(__file__).with_name("released.json").read_text(encoding="utf-8"))
+RELEASES = {
+    path.stem: json.loads(path.read_text(encoding="utf-8"))
+    for path in sorted(Path(__file__).with_name("released").glob("*.json"))
+}
+
+
+def promised(section):
+    """Run a test on each entry that any release had in a section."""
+    entries = [
+        pytest.param(name, old, id=f"{commit}: {name}")
+        for commit, release in RELEASES.items()
+        for name, old in release[section].items()
+    ]
+    return pytest.mark.parametrize(("name", "old"), entries)
 
 
 @pytest.fixture(scope="module")
@@ -41,23 +54,30 @@ def test_the_comparison_of_arguments_can_fail():
     assert not accepts([data, data | {"name": "model"}], [data])
 
 
-@pytest.mark.parametrize("name", RELEASED["python"])
-def test_names_and_arguments(today, name):
-    assert accepts(today["python"][name], RELEASED["python"][name])
+@promised("python")
+def test_names_and_arguments(today, name, old):
+    assert accepts(today["python"][name], old)
 
 
-@pytest.mark.parametrize("command", RELEASED["commands"])
-def test_commands_and_flags(today, command):
-    old, new = RELEASED["commands"][command], today["commands"][command]
+@promised("commands")
+def test_commands_and_flags(today, name, old):
+    new = today["commands"][name]
     assert {flag: new.get(flag) for flag in old} == old
     assert "required" not in [new[flag] for flag in new if flag not in old]
 
 
-@pytest.mark.parametrize("kind", RELEASED["words"])
-def test_extras_json_keys_columns_and_options(today, kind):
-    assert set(RELEASED["words"][kind]) <= set(today["words"][kind])
+@promised("words")
+def test_extras_json_keys_columns_and_options(today, name, old):
+    assert set(old) <= set(today["words"][name])
 
 
-@pytest.mark.parametrize("notebook", RELEASED["notebooks"])
-def test_notebook_parameters(today, notebook):
-    assert RELEASED["notebooks"][notebook].items() <= today["notebooks"][notebook].items()
+@promised("notebooks")
+def test_notebook_parameters(today, name, old):
+    assert old.items() <= today["notebooks"][name].items()
+
+
+def test_the_last_release_is_held_whole():
+    release = RELEASES["37c0cd5"]
+    assert {f"srgmlib.{name}" for name in release["words"]["public names"]} <= {*release["python"]}
+    with_json = {name for name, flags in release["commands"].items() if "--json" in flags}
+    assert with_json == {" ".join(k.split()[:2]) for k in release["words"] if k.endswith("--json")}

@@ -1,4 +1,8 @@
-"""What a released version stored still opens. Commit 23c27a6 wrote the files in `format_1`."""
+"""What a released version stored still opens.
+
+Commit 37c0cd5 wrote `format_2`, and the precedent and releases records (cut to three releases).
+Commit 23c27a6 wrote the rest of `format_1`.
+"""
 
 import json
 import shutil
@@ -7,18 +11,26 @@ from pathlib import Path
 import pytest
 
 import srgmlib as srgm
-from srgmlib._base.records import describe, read_record
+from srgmlib._base.records import FORMATS, describe, read_record
 from srgmlib._experiments.designs import evolution
 from srgmlib._experiments.designs.design import trials
+from srgmlib._toolbox.outlook.assess import assess_under
+from srgmlib.book import load_code
 
 FORMAT_1 = Path(__file__).with_name("format_1")
+STORED = sorted(Path(__file__).parent.glob("format_*/*.json"))
 SEARCH = {"population": 18, "runs": 3, "cost": "evaluations", "seed": 0, "workers": 1}
 
 
-@pytest.mark.parametrize("kind", ["design-search", "whale-runs", "benchmark"])
-def test_a_record_of_each_kind_opens_whole(kind):
-    path = FORMAT_1 / f"{kind}.json"
-    record = read_record(path, kind)
+def test_every_format_of_every_kind_has_a_stored_record():
+    kinds = ["design-search", "whale-runs", "benchmark", "precedent", "releases"]
+    formats = {(f"format_{n + 1}", kind) for kind in kinds for n in range(FORMATS.get(kind, 1))}
+    assert {(path.parent.name, path.stem) for path in STORED} == formats
+
+
+@pytest.mark.parametrize("path", STORED, ids=lambda path: f"{path.parent.name}/{path.stem}")
+def test_a_stored_record_opens_whole(path):
+    record = read_record(path, path.stem)
     assert record == json.loads(path.read_text())
     assert record["provenance"]["machine"] in describe(record)
 
@@ -48,3 +60,26 @@ def test_one_search_never_mixes_the_two_rules_for_starts(tmp_path, monkeypatch):
         assert sizes_run(Path(shutil.copy(FORMAT_1 / "design-search.json", tmp_path))) == (1, {1})
     written_as, sizes = sizes_run(tmp_path / "new.json")
     assert written_as == 2 and min(sizes) >= 6
+
+
+def test_a_half_finished_search_of_format_2_resumes(tmp_path):
+    path = Path(shutil.copy(FORMAT_1.with_name("format_2") / "design-search.json", tmp_path))
+    before = json.loads(path.read_text())
+    resumed = srgm.evolve_designs(srgm.load("sys1"), generations=4, checkpoint=path, **SEARCH)
+    after = json.loads(path.read_text())
+    assert (after["format"], after["counts"][:3], len(resumed.shares)) == (2, before["counts"], 5)
+    assert resumed.designs["error"].min() <= min(error for _, error in before["fitness"])
+
+
+def test_stored_constants_still_assess():
+    constants = read_record(FORMAT_1 / "precedent.json", "precedent")["constants"]
+    remaining = assess_under(constants, srgm.load("ohba"), 0.9, None, 0).remaining
+    assert remaining == pytest.approx((67.8, 16, 170), rel=0.02)  # as at 37c0cd5
+
+
+def test_stored_releases_still_make_the_chapters_tables():
+    record = read_record(FORMAT_1 / "releases.json", "releases")
+    answers = load_code("releases/answers")
+    assert answers.cuts(record).loc[0, ["age", "came"]].tolist() == [13, 107]
+    assert answers.ranges(record, "assess").shape == (12, 3)
+    assert answers.delays(record).loc[0].tolist() == [150, -188]

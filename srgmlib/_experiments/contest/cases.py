@@ -3,14 +3,14 @@
 import math
 from collections.abc import Iterable, Mapping
 
-from srgmlib._base.errors import DataError, one_of
+from srgmlib._base.errors import DataError, InputError, one_of
+from srgmlib._data.catalogue import file_or_series
 from srgmlib._data.failures import FailureData, require_data
 from srgmlib._experiments.study import Case
 from srgmlib._fitting.fit import fit
 from srgmlib._fitting.objectives import require_enough
 from srgmlib._models import ModelLike, resolve_model
 from srgmlib._optimizers.task import corners
-from srgmlib._reading.catalogue import file_or_series
 
 Box = Mapping[str, tuple[float, float]]
 Series = str | FailureData
@@ -47,7 +47,7 @@ def make_cases(
                 raise DataError(f"{case.label} has no fit within {box}. Give other bounds.")
             cases.append(case)
     if not cases:
-        raise ValueError("A contest needs at least one series and one model.")
+        raise InputError("A contest needs at least one series and one model.")
     return cases
 
 

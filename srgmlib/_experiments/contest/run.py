@@ -5,7 +5,7 @@ from collections.abc import Iterable, Mapping
 
 import numpy as np
 
-from srgmlib._base.errors import one_of, whole
+from srgmlib._base.errors import InputError, one_of, whole
 from srgmlib._base.parallel import parallel_map
 from srgmlib._data.failures import FailureData
 from srgmlib._experiments.contest.cases import Box, Series, make_cases
@@ -75,6 +75,12 @@ def contest(
     Returns
     -------
     Contest
+
+    Examples
+    --------
+    >>> import srgmlib as srgm
+    >>> srgm.contest(["random", "pso"], runs=3, controls=False, progress=False).table.index[0]
+    'pso'
     """
     field = _field(entrants, controls)
     budget, runs, seed = whole("budget", budget), whole("runs", runs), whole("seed", seed, 0)
@@ -114,10 +120,10 @@ def _field(
         if not callable(entrant):
             one_of("optimizer", entrant, dict.fromkeys([*OPTIMIZERS, *CONTROLS]))
         if field.setdefault(name, entrant) != entrant:
-            raise ValueError(
+            raise InputError(
                 f"Two entrants or controls are called {name!r}. Name each in a mapping, as in "
                 '{"mine": mine}.'
             )
     if not field:
-        raise ValueError("A contest needs an entrant, or the controls.")
+        raise InputError("A contest needs an entrant, or the controls.")
     return field

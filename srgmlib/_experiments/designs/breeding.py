@@ -5,6 +5,8 @@ from typing import Any
 
 import numpy as np
 
+from srgmlib._base.errors import MissingExtra
+
 try:
     from pymoo.algorithms.moo.nsga2 import NSGA2, binary_tournament
     from pymoo.core.population import Population
@@ -13,7 +15,7 @@ try:
     from pymoo.operators.mutation.bitflip import BitflipMutation
     from pymoo.operators.selection.tournament import TournamentSelection
 except ImportError as error:
-    raise ImportError('NSGA-II needs pymoo. In the checkout, run: pip install ".[book]"') from error
+    raise MissingExtra("NSGA-II needs pymoo") from error
 
 from srgmlib._base.types import Array
 from srgmlib._experiments.designs.encoding import LENGTH, SWARM_BITS, swarm_of

@@ -11,7 +11,7 @@ import pandas as pd
 from numpy.typing import ArrayLike
 from scipy import optimize
 
-from srgmlib._base.errors import one_of, whole
+from srgmlib._base.errors import InputError, one_of, whole
 from srgmlib._base.parallel import parallel_map
 from srgmlib._base.types import Array, Objective
 from srgmlib._data.failures import FailureData
@@ -67,7 +67,7 @@ class Design:
         if self.swarm is not None:
             check_options(self.swarm, self.options)
         elif self.options:
-            raise ValueError("The options are the swarm's. Name a swarm, or leave them out.")
+            raise InputError("The options are the swarm's. Name a swarm, or leave them out.")
 
     def __str__(self) -> str:
         if self.swarm is None:

@@ -14,7 +14,7 @@ import numpy as np
 import pandas as pd
 from tqdm import tqdm
 
-from srgmlib._base.errors import one_of, whole
+from srgmlib._base.errors import InputError, one_of, whole
 from srgmlib._base.parallel import parallel_map
 from srgmlib._base.records import FORMATS, provenance, read_record, write_record
 from srgmlib._base.types import Array
@@ -89,7 +89,7 @@ def evolve_designs(
     from srgmlib._experiments.designs.breeding import next_generation
 
     if whole("runs", runs) % 2 == 0:
-        raise ValueError(f"runs must be odd, so that one run is the median; try {runs + 1}.")
+        raise InputError(f"runs must be odd, so that one run is the median; try {runs + 1}.")
     problem, generations = WeibullProblem(data), whole("generations", generations)
     settings = {
         "data": hashlib.sha256(np.concatenate(data.curve()).astype("<f8").tobytes()).hexdigest(),
@@ -151,7 +151,7 @@ def _resume(path: Path | None, settings: dict[str, Any], generations: int) -> di
     if len(record["counts"]) > generations + 1:
         changed.append("generations")
     if changed:
-        raise ValueError(
+        raise InputError(
             f"{path} holds a search with other settings ({', '.join(changed)}), and was left "
             "alone. Repeat its settings, or name another file."
         )

@@ -1,0 +1,118 @@
+"""The published series, by name."""
+
+import difflib
+from pathlib import Path
+
+import pandas as pd
+
+from srgmlib._base.errors import DataError, one_of
+from srgmlib._base.paths import DATA
+from srgmlib._data import workbook
+from srgmlib._data.failures import FailureCounts, FailureData, FailureTimes, relabelled
+
+
+def catalogue() -> pd.DataFrame:
+    """List the series that `load` knows.
+
+    Returns
+    -------
+    pandas.DataFrame
+        One row a series: its kind, unit, size, original publication and the copy consulted.
+        A series with a `sheet` is read from SFRAT's workbook.
+    """
+    return pd.read_csv(DATA / "catalogue.csv", index_col="name", keep_default_na=False)
+
+
+def load(name: str, *, effort: bool = False) -> FailureData:
+    """Load a published series.
+
+    Parameters
+    ----------
+    name : str
+        A name from `catalogue`, or ``"sfrat/<sheet>"`` for a sheet of SFRAT's workbook.
+        Nothing is downloaded; ``srgm data download`` gets the workbook. ``"musa/<project>"``,
+        such as ``"musa/sys5"``, is one of Musa's sixteen series of failures per day.
+    effort : bool, optional
+        Use cumulative CPU hours as the time axis. The Tandem series have them.
+
+    Returns
+    -------
+    FailureTimes or FailureCounts
+
+    Examples
+    --------
+    >>> import srgmlib as srgm
+    >>> srgm.load("ohba")
+    <FailureCounts ohba: 328 failures in 19 periods, observed until 19>
+    """
+    if isinstance(name, str) and name.startswith("musa/") and not effort:
+        daily = {series.name: series for series in musa_daily()}
+        return daily[one_of("series", name, daily)]
+    if isinstance(name, str) and name.startswith("sfrat/"):
+        sheet, unit = name.removeprefix("sfrat/"), ""
+    else:
+        entries = catalogue()
+        sheet, unit = entries.loc[one_of("series", name, entries.index), ["sheet", "unit"]]
+        unit = unit.removeprefix("time unit")  # the source does not name it
+    table = None if sheet else pd.read_csv(DATA / f"{name}.csv")
+    if effort and (table is None or "cumulative_cpu_hours" not in table):
+        raise DataError(f"{name} has no effort figures. The four Tandem series do.")
+    if table is None:
+        return _from_workbook(name, sheet, unit)
+    if "failure_time" in table:
+        return FailureTimes(table["failure_time"], name=name, unit=unit)
+    if effort:
+        ends, unit = table["cumulative_cpu_hours"], "CPU hour"
+    else:
+        ends = table["period"]
+    hours = None if effort else table.get("cumulative_cpu_hours")
+    covariates = None if hours is None else {"CPU hours": hours.diff().fillna(hours)}
+    return FailureCounts(table["failures"], ends, covariates=covariates, name=name, unit=unit)
+
+
+def musa_daily() -> list[FailureCounts]:
+    """Return the failures per working day of Musa's sixteen projects."""
+    rows = pd.read_csv(DATA / "musa-daily.csv").to_numpy()
+    return [FailureCounts(counts.split(), name=f"musa/{name}", unit="day") for name, counts in rows]
+
+
+def in_workbook(name: str) -> bool:
+    """Say whether a published series is read from SFRAT's workbook."""
+    entries = catalogue()
+    return bool(entries.loc[one_of("series", name, entries.index), "sheet"])
+
+
+def _from_workbook(name: str, sheet: str, unit: str) -> FailureData:
+    path = workbook.find()
+    if path is None:
+        raise DataError(
+            f"{name} is in SFRAT's workbook, which is not on this machine. Run "
+            f"`srgm data download`, or set SRGMLIB_DATA to a folder that holds {workbook.FILE}."
+        )
+    if name.startswith("sfrat/"):  # its sheets have several layouts
+        return relabelled(_read(path, sheet=sheet), name=name)
+    table = pd.read_excel(path, sheet, engine="calamine")
+    return FailureCounts(table["FC"], table["T"], name=name, unit=unit)
+
+
+def file_or_series(source: str) -> FailureData:
+    """Read `source` if it is a file; otherwise load it by name."""
+    return _read(Path(source)) if Path(source).is_file() else load(require_series(source))
+
+
+def require_series(source: str) -> str:
+    """Return `source`, which is not a file, if it can name a published series; or raise."""
+    if source.startswith(("sfrat/", "musa/")) or source in catalogue().index:
+        return source
+    nearest = difflib.get_close_matches(source, catalogue().index, n=1)
+    hint = f"Did you mean {nearest[0]}? " if nearest else ""
+    raise FileNotFoundError(
+        f"{source} is neither a file nor a published series. {hint}`srgm data list` names them."
+    )
+
+
+def _read(path: Path, sheet: str | None = None) -> FailureData:
+    """Read a file of unknown layout. This is the core's only use of the toolbox."""
+    from srgmlib._toolbox.reading import read
+
+    return read(path, sheet=sheet)

@@ -1,1 +1,0 @@
-"""Answers drawn from data and fits: trend, comparison, intervals, release, forecast."""

@@ -1,0 +1,258 @@
+"""One answer on a release: what remains, how long to wait, and whether it is ready."""
+
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, NamedTuple
+
+import numpy as np
+from scipy import special
+
+from srgmlib._base.drawing import COLOURS, time_axes, with_legend
+from srgmlib._base.errors import positive, share
+from srgmlib._base.summary import Summarised, quantity, rounded, singular
+from srgmlib._base.types import Array
+from srgmlib._data.failures import FailureData, require_data
+from srgmlib._data.periods import round_periods
+from srgmlib._toolbox.analysis.trend import Finding, finding_of, quiet_trend
+from srgmlib._toolbox.outlook.past_releases import Constants
+from srgmlib._toolbox.outlook.predictive_distribution import (
+    PredictiveDistribution,
+    count_range,
+    predict,
+)
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+#: A wait of more than this many times the history is not a date that the history can support.
+_IN_SIGHT = 10
+#: Every release that was learned from had this many failures in the end.
+_FEW = 30
+#: With 95% of all failures found, this many have been seen for each that is still to come.
+SEEN_PER_UNSEEN = 19
+#: The failure counts drawn from each curve, to find the wait.
+_DRAWS_PER_CURVE = 40
+
+
+class Range(NamedTuple):
+    """A central estimate, which is a median, and the ends of an interval."""
+
+    expected: float
+    lower: float
+    upper: float
+
+
+def _percent(chance: float) -> str:
+    """Return a chance for prose, and never as a certainty."""
+    return "under 1%" if chance < 0.01 else "over 99%" if chance > 0.99 else f"{chance:.0%}"
+
+
+def count_words(expected: float, lower: float, upper: float) -> str:
+    """Return a range of failures for prose."""
+    likeliest = f"about {rounded(max(expected, 1))}" if expected >= 0.7 else "probably none"
+    return f"{likeliest} ({rounded(lower)} to {rounded(upper)})"
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Assessment(Summarised):
+    """What `assess` returns.
+
+    Attributes
+    ----------
+    level : float
+    target : float or None
+    remaining : Range
+        The failures still to come, ever.
+    wait : Range
+        The further time until the target is met. It is infinite where no date is in sight, which
+        is beyond ten times the history.
+    chance : float
+        That the target is met now.
+    """
+
+    data: FailureData
+    level: float
+    target: float | None
+    remaining: Range
+    wait: Range
+    chance: float
+    _distribution: PredictiveDistribution
+    _finding: Finding
+
+    @property
+    def ready(self) -> bool:
+        """Whether `chance` reaches `level`."""
+        return self.chance >= self.level
+
+    @property
+    def verdict(self) -> str:
+        """``"ready"``, ``"not ready"``, or ``"too early to tell"`` before any decline is seen."""
+        if self.ready:
+            return "ready"
+        clearly_missed = self.target is not None and self.chance < 1 - self.level
+        early = self._finding.kind == "none" and not clearly_missed
+        return "too early to tell" if early else "not ready"
+
+    @property
+    def message(self) -> str:
+        """The verdict and the chance, in one sentence."""
+        goal = "95% of this release's failures have been seen"
+        if self.target is not None:
+            goal = f"the failure rate is down to {self.target:g} per {singular(self.data.unit)}"
+        # Rounding must not lift a chance that falls short to the level itself.
+        shown = self.chance if self.ready else min(self.chance, self.level - 0.006)
+        return f"{self.verdict.capitalize()}: the chance that {goal} is {_percent(shown)}."
+
+    @property
+    def assumptions(self) -> tuple[str, ...]:
+        """What the answer rests on, in sentences."""
+        kind, finding, in_second_phase = self._finding
+        said = ["This is one release, tested as before: new code or new tests will find more."]
+        if kind != "growth":
+            said.append(
+                f"{finding} With no decline visible, the ranges rest on how other projects went."
+            )
+        elif in_second_phase:
+            said.append(finding)
+        if self.data.failures < _FEW:
+            said.append(
+                f"There are few failures. The releases that set the ranges all reached {_FEW}, so "
+                "for a small project they lean high."
+            )
+        return tuple(said)
+
+    def plot(self, ax: "Axes | None" = None, horizon: float | None = None) -> "Axes":
+        """Draw the failures per period, and their forecast over `horizon` (half of the history)."""
+        data = self.data
+        edges, counts, period, name = round_periods(data)
+        ax = time_axes(ax, data.unit, f"Failures per {name}")
+        widths = np.diff(edges)
+        look = {"align": "edge", "color": "#9aa3ab", "edgecolor": "white", "linewidth": 0.5}
+        ax.bar(edges[:-1], counts * period / widths, widths, label="observed", **look)  # type: ignore[arg-type]
+        horizon = data.end / 2 if horizon is None else positive("horizon", horizon)
+        ahead = period * np.arange(min(np.ceil(horizon / period), 200) + 1)
+        means = np.diff([self._distribution.by(time) for time in ahead], axis=0)
+        expected, lower, upper = np.array([count_range(each, self.level) for each in means]).T
+        times, blue = data.end + ahead, COLOURS[0]
+        label = f"{100 * self.level:g}% interval"
+        ax.stairs(upper, times, baseline=lower, fill=True, color=blue, alpha=0.2, label=label)
+        ax.stairs(expected, times, baseline=None, color=blue, lw=1.8, ls="-", label="forecast")
+        if self.target is not None:
+            ax.axhline(self.target * period, color=COLOURS[1], linestyle="--", label="target")
+        ax.set_ylim(0, 1.3 * ax.get_ylim()[1])  # room for the legend
+        return with_legend(ax, loc="upper center", ncols=4, columnspacing=1, handlelength=1.4)
+
+    def _summary(self) -> tuple[str, dict[str, object]]:
+        return self.message, {
+            "failures to come": count_words(*self.remaining),
+            "further testing": wait_words(self),
+            "ranges": f"{100 * self.level:g}% intervals",
+            "assumptions": " ".join(self.assumptions),
+        }
+
+
+def date_in_sight(answer: Assessment) -> bool:
+    """Say whether the data itself points to a date: a decline is seen, and it gets there."""
+    wait = answer.wait.expected
+    return wait == 0 or (wait < np.inf and answer._finding.kind == "growth")
+
+
+def wait_words(answer: Assessment) -> str:
+    """Return the wait for prose."""
+    expected, lower, upper = answer.wait
+    unit = answer.data.unit
+    if upper == 0:
+        return "none"
+    if lower == np.inf:
+        return "no date is in sight"
+    span = f"{rounded(lower)} to {quantity(upper, unit)}"
+    if upper == np.inf:
+        span = f"{quantity(lower, unit)} or more"
+    if not date_in_sight(answer):
+        return f"no date is in sight; going by other projects, {span}"
+    return f"{f'about {quantity(expected, unit)}' if expected else 'probably none'} ({span})"
+
+
+def failures_within(answer: Assessment, horizon: float) -> Range:
+    """Return the failures to come within `horizon`, as `forecast` would."""
+    return Range(*count_range(answer._distribution.by(horizon), answer.level))
+
+
+def assess(
+    data: FailureData, level: float = 0.9, target: float | None = None, *, seed: int = 0
+) -> Assessment:
+    """Say how many failures are still to come, and whether the release is ready.
+
+    No growth model is assumed. The near future follows the recent rate, and the rest follows how
+    real releases with such a history went on. `forecast` draws on the same futures.
+
+    Parameters
+    ----------
+    data : FailureTimes or FailureCounts
+        One release. Include the quiet time since the last failure.
+    level : float, optional
+        The chance that each interval should hold, and the chance that "ready" needs.
+    target : float, optional
+        Ready means at most this many failures per unit of time, from now on. By default, it means
+        that 95% of all the failures that will ever come have been seen.
+    seed : int, optional
+        Futures are simulated; the seed moves the result by about 1%.
+
+    Returns
+    -------
+    Assessment
+
+    Examples
+    --------
+    >>> import srgmlib as srgm
+    >>> srgm.assess(srgm.load("ohba")).verdict
+    'not ready'
+    """
+    target = None if target is None else positive("target", target)
+    return assess_under(None, require_data(data), share("level", level), target, seed)
+
+
+def assess_under(
+    constants: Constants | None, data: FailureData, level: float, target: float | None, seed: int
+) -> Assessment:
+    """Assess with other learned constants, such as those that a project had no part in."""
+    futures = predict(data, seed, constants)
+    ever = futures.by(np.inf)
+    if target is None:
+        chance = float(special.pdtr(data.failures // SEEN_PER_UNSEEN, ever).mean())
+        waits = _waits_for_share(futures, data.failures, np.random.default_rng(seed))
+    else:
+        waits = _waits_for_rate(futures, target)
+        chance = 1 - len(waits) / len(ever)
+
+    def quantile(p: float) -> float:
+        if p <= chance or not len(waits):
+            return 0.0
+        time = float(np.quantile(waits, (p - chance) / (1 - chance)))
+        return time if time <= _IN_SIGHT * data.end else np.inf
+
+    remaining = Range(*count_range(ever, level))
+    wait = Range(*map(quantile, (0.5, (1 - level) / 2, (1 + level) / 2)))
+    finding = finding_of(quiet_trend(data))
+    return Assessment(data, level, target, remaining, wait, chance, futures, finding)
+
+
+def _waits_for_share(futures: PredictiveDistribution, seen: int, rng: np.random.Generator) -> Array:
+    """Draw the time of the failure that makes 95% of all, in futures where it is yet to come."""
+    waits = []
+    for means in futures.means:
+        to_come = rng.poisson(means[-1], _DRAWS_PER_CURVE)
+        to_come = to_come[SEEN_PER_UNSEEN * to_come > seen]
+        needed = to_come - (seen + to_come) // (SEEN_PER_UNSEEN + 1)
+        # Given their number, failures are uniform on the scale of the mean.
+        reached = rng.beta(needed, to_come - needed + 1) * means[-1]
+        waits.append(np.interp(reached, means, futures.times))
+    return np.concatenate(waits)
+
+
+def _waits_for_rate(futures: PredictiveDistribution, target: float) -> Array:
+    """Return when the rate last falls to `target`, on each curve where that is yet to come."""
+    rates = np.diff(futures.means) / np.diff(futures.times)
+    middles = (futures.times[1:] + futures.times[:-1]) / 2
+    # The highest rate from each time on can only fall, so it can be inverted.
+    ceilings = np.maximum.accumulate(rates[:, ::-1], axis=1)
+    return np.array([np.interp(target, row, middles[::-1]) for row in ceilings if row[-1] > target])

@@ -1,0 +1,99 @@
+"""The one predictive distribution behind `forecast` and `assess`."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy import special
+
+from srgmlib._base.errors import whole
+from srgmlib._base.types import Array
+from srgmlib._data.failures import FailureData
+from srgmlib._toolbox.outlook import drifting_rate, exponential_rate, past_releases
+from srgmlib._toolbox.outlook.history_features import features
+from srgmlib._toolbox.outlook.past_releases import NEAR_TERM, Constants
+
+#: The quantile that each curve stands for.
+_LEVELS = (np.arange(400) + 0.5) / 400
+#: The steps in which the drifting rate is simulated.
+_STEPS = np.linspace(0, NEAR_TERM, 17)
+#: The times at which the futures are held, as multiples of the history. The last is "ever".
+_AHEAD = np.concatenate(
+    [[0, 0.002, 0.01], _STEPS[1:], np.geomspace(NEAR_TERM, 400, 80)[1:], [1e12]]
+)
+#: A source with less weight than this would not move the answer, and is not computed.
+_NEGLIGIBLE_WEIGHT = 0.001
+
+
+@dataclass(frozen=True)
+class PredictiveDistribution:
+    """Equally likely curves of the failures to come. Given a curve, failures are Poisson.
+
+    Attributes
+    ----------
+    times : numpy.ndarray
+        From the end of the data, in its unit.
+    means : numpy.ndarray
+        The mean further failures by each time: (curves, times).
+    """
+
+    times: Array
+    means: Array
+
+    def by(self, time: float) -> Array:
+        """Return each curve's mean failures within `time`, which may be infinite."""
+        return _at(self.times, self.means, np.array([time]))[:, 0]
+
+
+def _at(times: Array, curves: Array, wanted: Array) -> Array:
+    """Interpolate each row of `curves`, holding it level past its end."""
+    position = np.interp(wanted, times, np.arange(len(times)))
+    before = np.minimum(position.astype(int), len(times) - 2)
+    return curves[:, before] + (position - before) * (curves[:, before + 1] - curves[:, before])
+
+
+def drifted(
+    data: FailureData, ahead: Array, levels: Array, rng: np.random.Generator
+) -> tuple[Array, Array, Array]:
+    """Return what `past_releases.mean_failures` needs of the drifting rate, a row a level."""
+    curves = np.pad(drifting_rate.quantiles(data, np.diff(_STEPS), levels, rng), [(0, 0), (1, 0)])
+    rate = (curves[:, -1:] - curves[:, -5:-4]) / (NEAR_TERM - _STEPS[-5])
+    return _at(_STEPS, curves, ahead), curves[:, -1:], rate
+
+
+def predict(
+    data: FailureData, seed: int, constants: Constants | None = None
+) -> PredictiveDistribution:
+    """Return the futures of a history, under the library's learned constants or others."""
+    rng = np.random.default_rng(whole("seed", seed, 0))
+    history = features(data)
+    means = past_releases.mean_failures(
+        past_releases.parts(constants or past_releases.learned(), history),
+        history,
+        special.ndtri(_LEVELS)[:, None],
+        _AHEAD,
+        drifted(data, _AHEAD, _LEVELS, rng),
+    )
+    if (weight := exponential_rate.weight(data)) > _NEGLIGIBLE_WEIGHT:
+        # Averaging quantiles, not densities, keeps the pool as sharp as its parts.
+        means = (
+            means ** (1 - weight) * exponential_rate.quantiles(data, _AHEAD, _LEVELS, rng) ** weight
+        )
+    return PredictiveDistribution(_AHEAD * data.end, means)
+
+
+def count_quantile(means: Array, chance: float) -> int:
+    """Return a quantile of the count that is Poisson with one of these equally likely means."""
+    low, high = -1, int(2 * means.max()) + 100
+    while high - low > 1:
+        middle = (low + high) // 2
+        low, high = (
+            (low, middle) if special.pdtr(middle, means).mean() >= chance else (middle, high)
+        )
+    return high
+
+
+def count_range(means: Array, level: float) -> tuple[float, int, int]:
+    """Return the median of the means, and the ends of the count's central interval."""
+    expected = float(np.median(means))
+    lower, upper = (count_quantile(means, (1 + side * level) / 2) for side in (-1, 1))
+    return expected, min(lower, int(expected)), max(upper, int(np.ceil(expected)))

@@ -1,0 +1,134 @@
+"""Delimited text: its encoding, its separator and its rows."""
+
+import codecs
+import csv
+import io
+import re
+from collections.abc import Iterator
+from itertools import chain
+
+from srgmlib._base.errors import DataError, option
+from srgmlib._toolbox.reading.headers import find_header, is_value
+from srgmlib._toolbox.reading.options import Options
+from srgmlib._toolbox.reading.sources.grid import MAX_BYTES, MAX_CELLS, MAX_ROWS, Grid, too_large
+from srgmlib._toolbox.reading.vocabulary import known, phrase
+
+SEPARATORS = {
+    "\t": "separated by tabs",
+    ";": "separated by semicolons",
+    "|": "separated by bars",
+    ",": "separated by commas",
+    "^": "separated by carets",
+    "\0": "in one column",
+    " ": "separated by spaces",
+}
+#: A line put after the last. If it is not a row of its own, an open quote has swallowed it.
+_SENTINEL = "\x03"
+
+
+def decode(raw: bytes, encoding: str | None) -> tuple[str, str]:
+    """Return the text, and the encoding that was used."""
+    if encoding:
+        candidates = [encoding]
+    elif raw.startswith((codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE)):
+        candidates = ["UTF-32"]
+    elif raw.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
+        candidates = ["UTF-16"]
+    elif raw[:400].count(0) > len(raw[:400]) / 4:
+        candidates = ["UTF-16-LE" if raw[1:400:2].count(0) > raw[:400:2].count(0) else "UTF-16-BE"]
+    else:
+        raw = _mended(raw)
+        candidates = ["UTF-8", _code_page(raw), "Latin-1"]
+    for name in candidates:
+        try:
+            text = raw.decode(name).lstrip("\ufeff").rstrip("\x1a\0")
+        except (UnicodeError, LookupError):
+            continue
+        if "\0" not in text:
+            text = text.replace("\r\n", "\n").replace("\r", "\n")
+            return text, name
+    raise DataError(
+        f"It is not {candidates[0]} text. Give a CSV, TSV, workbook or JSON file, "
+        f"or name its encoding with {option('encoding', 'cp1251')}."
+    )
+
+
+def _mended(raw: bytes) -> bytes:
+    """Return UTF-8 without its few stray bytes, which would make every accent in it unreadable."""
+    if raw.isascii() and 0 not in raw:
+        return raw
+    text = raw.decode(errors="replace")
+    broken, accented = text.count("\ufffd"), len(text) - len(text.encode("ascii", "ignore"))
+    nearly_text = broken <= accented / 4 and raw.count(0) < len(raw) / 200
+    return text.replace("\0", "").encode() if nearly_text else raw
+
+
+def _code_page(raw: bytes) -> str:
+    """Return the Windows code page in which most headings are known. Digits are the same in all."""
+
+    def headings(name: str) -> int:
+        cells = re.split(r"[,;\t\n]", raw[:2000].decode(name, errors="replace"))
+        return len(set(map(phrase, cells)) & known("created", "key", "type"))
+
+    return max(("Windows-1252", "Windows-1250", "cp932"), key=headings)
+
+
+def _blocks(text: str) -> Iterator[io.StringIO]:
+    """Yield the lines a block at a time, as a StringIO holds four bytes a character."""
+    start = 0
+    while start < len(text):
+        end = text.find("\n", start + 50_000) + 1 or len(text)
+        yield io.StringIO(text[start:end], newline="\n")
+        start = end
+
+
+def text_grid(text: str, separator: str, most: int | None = None) -> Grid:
+    """Split text into rows; or only into the first `most`, and then a quote may stay open."""
+    if separator == " ":
+        text = re.sub(r"(?m)^ +| +$", "", text.replace("\t", " "))
+    lines = chain(chain.from_iterable(_blocks(text)), [_SENTINEL])
+    reader = csv.reader(lines, delimiter=separator, skipinitialspace=True)
+    rows, numbers, line, cells_seen = [], [], 0, 0
+    limit = csv.field_size_limit(MAX_BYTES)
+    try:
+        for cells in reader:
+            if any(cells) and (
+                cells[0][:1].isalnum() or "".join(cells).strip(" \t\xa0\ufeff\u200b")
+            ):
+                rows.append(tuple(cells))
+                numbers.append(line + 1)
+                cells_seen += len(cells)
+                if len(rows) == most:
+                    break
+                if cells_seen > MAX_CELLS or len(rows) > MAX_ROWS + 2:
+                    raise too_large(f"too many cells by row {line + 1:,}")
+            line = reader.line_num
+    finally:
+        csv.field_size_limit(limit)
+    if rows[-1] == (_SENTINEL,):
+        del rows[-1], numbers[-1]
+    elif most is None:
+        raise DataError(f"Row {numbers[-1]} opens a quote that never closes. Close it.")
+    return Grid(rows, numbers, separator=separator)
+
+
+def separator_of(text: str, options: Options) -> str:
+    """Return the separator under which the header means most and the rows line up with it."""
+    sample = text[:200_000]
+
+    def merit(separator: str) -> tuple[int, bool, bool, int]:
+        if separator not in sample + "\0" and separator not in ", ":
+            return -1, False, False, 0
+        rows = text_grid(sample, separator, most=60).head(60)
+        position, roles = find_header(rows, options)
+        body = [row for row in rows[position + 1 :] if str(row[0]).strip("-=_")][:30]
+        width = len(rows[position]) if position >= 0 else 0
+        splits = separator == "\0" or any(len(row) > 1 for row in body)
+        if not splits or (separator == " " and any(len(row) != width > 0 for row in body[:2])):
+            return -1, False, False, 0
+        values = sum(any(map(is_value, row)) for row in body)
+        if position < 0 and separator == ",":  # 2,5 may be one number or two
+            return 0, values > 0, options.decimal != ",", values
+        return roles, values > 0, all(len(row) <= width for row in body) or position < 0, values
+
+    return max(SEPARATORS, key=merit)
