@@ -5,9 +5,11 @@ from contextlib import ExitStack
 
 import matplotlib
 
+from srgmlib._optimizers import QUIET
 from srgmlib.book._runner import build_environment
 
 matplotlib.use("agg")
+os.environ[QUIET] = "1"  # whether code is compiled yet must not change a notebook's outputs
 
 
 def pytest_configure(config):
@@ -19,8 +21,7 @@ def pytest_configure(config):
 
 
 def pytest_collection_modifyitems(items):
-    # The long files go first, so that the workers finish together, and a scrutiny follows the
-    # replication whose runs it reuses.
+    # The long files go first, so that the workers finish together.
     order = ["replication", "test_reproduce", "test_packaging", "test_browser", "comparison"]
     order += ["scrutiny", "test_commands"]
     items.sort(key=lambda i: order.index(i.path.stem) if i.path.stem in order else len(order))

@@ -104,9 +104,7 @@ def fitted_curves(data: srgm.FailureCounts, by_model: Cells, staged: bool) -> Ax
     ax, times = data.plot(plt.subplots()[1]), data.curve()[0]
     for model, cell in by_model.items():
         if staged:
-            curve = three_stage.staged_mean(
-                model, times, np.array([cell["staged_params"]])
-            )[0]
+            curve = three_stage.staged_mean(model)(times, *cell["staged_params"])
         else:
             curve = three_stage.MEANS[model](times, *cell["single_params"])
         ax.plot(times, curve, label=model)

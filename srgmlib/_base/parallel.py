@@ -1,6 +1,7 @@
-"""One parallel map for the whole library: joblib on local cores, or on a Dask cluster."""
+"""The library's parallel maps: on local cores, or on a Dask cluster."""
 
 from collections.abc import Callable, Iterable, Iterator
+from concurrent.futures import ThreadPoolExecutor, wait
 from contextlib import contextmanager
 from functools import partial
 from typing import Any, TypeVar
@@ -56,6 +57,29 @@ def parallel_map(
     with cluster(scheduler):
         pool = joblib.Parallel(-1 if scheduler else jobs, batch_size=1, return_as="generator")
         return list(counted(pool(joblib.delayed(_call)(_Sealed(function, a)) for a in calls)))
+
+
+def thread_map(
+    function: Callable[..., T],
+    calls: Iterable[tuple[Any, ...]],
+    workers: int | None = None,
+    scheduler: str | None = None,
+) -> list[T]:
+    """As `parallel_map`, for compiled calls: threads serve, with nothing to start or to pickle.
+
+    Even a lone call has a thread, so that this one is free to hear Ctrl-C.
+    """
+    if scheduler or "dask" in type(joblib.parallel.get_active_backend()[0]).__name__.lower():
+        return parallel_map(function, calls, workers, scheduler)
+    pool = ThreadPoolExecutor(joblib.cpu_count() if workers is None else whole("workers", workers))
+    try:
+        futures = [pool.submit(function, *arguments) for arguments in calls]
+        for future in futures:
+            while not wait([future], timeout=0.2).done:  # on Windows, an endless wait is deaf
+                pass
+        return [future.result() for future in futures]
+    finally:
+        pool.shutdown(wait=False, cancel_futures=True)
 
 
 class _Sealed:

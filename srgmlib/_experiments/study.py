@@ -1,7 +1,5 @@
 """Optimizers run on cases, each beside the case's exact optimum."""
 
-import inspect
-import operator
 import os
 from collections.abc import Mapping
 from dataclasses import dataclass
@@ -11,13 +9,12 @@ from typing import Any
 import joblib
 import numpy as np
 
+from srgmlib._base.arrays import columns
 from srgmlib._base.errors import InputError, share
-from srgmlib._base.parallel import parallel_map
 from srgmlib._base.types import Array, Bounds
 from srgmlib._data.failures import FailureData
 from srgmlib._experiments.search import search
 from srgmlib._fitting.fit import fit
-from srgmlib._fitting.objectives import columns
 from srgmlib._models import ModelLike, resolve_model
 from srgmlib._optimizers.runs import Runs
 
@@ -134,19 +131,12 @@ class Trial:
         return self.case.test_rmse(self.runs.positions)
 
 
-def search_all(calls: list[tuple[Case, dict[str, Any]]]) -> list[Runs]:
-    """Call `search` on each case with its arguments, in parallel, once in a build."""
-    memory = joblib.Memory(os.environ.get(SHARED_RUNS), verbose=0)
-    remembered = memory.cache(_search, ignore=["model"])
-    jobs = []
-    for case, arguments in calls:
-        # A function from a notebook cannot be hashed in a worker, but a model's source can.
-        model = case.model
-        key = inspect.getsource(model) if memory.location and inspect.isfunction(model) else model
-        function = _search if callable(arguments["optimizer"]) else remembered
-        jobs.append((function, case.data, model, key, {"bounds": case.bounds} | arguments))
-    return parallel_map(operator.call, jobs)
+def trial_of(case: Case, arguments: dict[str, Any]) -> Trial:
+    """Call `search` on a case; but once in a build, where a scrutiny repeats its replication.
 
-
-def _search(data: FailureData, model: ModelLike, key: object, arguments: dict[str, Any]) -> Runs:
-    return search(data, model, workers=1, **arguments)
+    Only a built-in model and optimizer are shared, as only a name says exactly what is run.
+    """
+    named = isinstance(case.model, str) and isinstance(arguments["optimizer"], str)
+    memory = joblib.Memory(os.environ.get(SHARED_RUNS) if named else None, verbose=0)
+    arguments = {"bounds": case.bounds} | arguments
+    return Trial(case, memory.cache(search)(case.data, case.model, **arguments))

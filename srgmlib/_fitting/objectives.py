@@ -1,10 +1,9 @@
-"""Least squares and likelihood, for many parameter sets at once."""
-
-from collections.abc import Callable
+"""What a fit needs of its data and bounds; and the likelihood, for many parameter sets at once."""
 
 import numpy as np
 from scipy import special
 
+from srgmlib._base.arrays import columns, in_chunks
 from srgmlib._base.errors import DataError, InputError, one_of
 from srgmlib._base.types import Array, Bounds, Objective
 from srgmlib._data.failures import (
@@ -17,8 +16,6 @@ from srgmlib._data.failures import (
 from srgmlib._models.base import Model, log1mexp
 
 METHODS = ("mle", "lse")
-#: The floats in an array that, with its temporaries, stays in a processor's cache.
-_CACHED_VALUES = 16_000
 #: A quadrature rule, for a period in which the curve is flat to rounding.
 _NODES, _WEIGHTS = np.polynomial.legendre.leggauss(12)
 
@@ -58,21 +55,6 @@ def box(model: Model, bounds: Bounds | None) -> tuple[Array, Array]:
         if not lower[i] <= upper[i]:
             raise InputError(f"The bounds of {name}, {pair}, must be in the order lower, upper.")
     return lower, upper
-
-
-def in_chunks(function: Callable[[Array], Array], points: Array, width: int) -> Array:
-    """Apply `function` to rows of `points`, few enough at a time to stay in the CPU's cache."""
-    rows = points.reshape(-1, points.shape[-1])
-    size = max(1, _CACHED_VALUES // width)
-    if len(rows) <= size:
-        return function(rows).reshape(points.shape[:-1])
-    parts = [function(rows[i : i + size]) for i in range(0, len(rows), size)]
-    return np.concatenate(parts).reshape(points.shape[:-1])
-
-
-def columns(rows: Array) -> Array:
-    """Return one (rows, 1) array a parameter, ready to broadcast against time."""
-    return rows.T[:, :, None]
 
 
 @once_per_series
@@ -131,49 +113,21 @@ class Likelihood:
         return self.failures * np.log(expected) - expected + self.constant
 
 
-def _powers(base: Array, count: int) -> Array:
-    """Return base ** 1 to base ** count, one row each, by doubling the rows known."""
-    powers = np.empty((count, len(base)))
-    powers[0], known = base, 1
-    while known < count:
-        more = min(known, count - known)
-        np.multiply(powers[:more], powers[known - 1], out=powers[known : known + more])
-        known += more
-    return powers
-
-
-def objective(data: FailureData, model: Model, method: str) -> Objective:
-    """Return RMSE (`lse`) or -log L (`mle`) as a function of all the model's parameters.
+def negative_log_likelihood(data: FailureData, model: Model) -> Objective:
+    """Return -log L as a function of all the model's parameters.
 
     Overflow and impossible parameters give infinity, silently: the papers' boxes hold both.
     """
-    times, observed = data.curve()
     likelihood = Likelihood(data, model)
 
-    evenly_spaced = np.array_equal(times, times[0] * np.arange(1, len(times) + 1))
-
-    def rmse(rows: Array) -> Array:
-        if evenly_spaced and model.from_decay:  # exp would take two thirds of a swarm's time
-            parameters = np.ascontiguousarray(rows.T)
-            decay = _powers(np.exp(-times[0] * parameters[1]), len(times))
-            residuals = model.from_decay(decay, times[:, None], *parameters) - observed[:, None]
-            return np.sqrt(np.einsum("ij,ij->j", residuals, residuals) / len(times))
-        residuals = model.mean(times, *columns(rows)) - observed
-        return np.sqrt(np.einsum("ij,ij->i", residuals, residuals) / len(times))
-
-    def negative_log_likelihood(rows: Array) -> Array:
+    def of_rows(rows: Array) -> Array:
         parameters = columns(rows)
         expected = model.mean(likelihood.end, *parameters)[:, 0]
         return -likelihood.shape_term(parameters[1:]) - likelihood.count_term(expected)
 
-    criterion = rmse if one_of("method", method, METHODS) == "lse" else negative_log_likelihood
-
     def evaluate(points: Array) -> Array:
         with np.errstate(all="ignore"):
-            if points.ndim == 1 and method == "lse":  # a lone point is all overhead otherwise
-                residuals = model.mean(times, *points) - observed
-                return np.fmin(np.sqrt(residuals @ residuals / len(times)), np.inf)
-            values = in_chunks(criterion, points, len(times))
+            values = in_chunks(of_rows, points, len(likelihood.times))
         return np.where(np.isfinite(values), values, np.inf)
 
     return evaluate

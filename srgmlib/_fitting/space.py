@@ -7,10 +7,10 @@ from functools import cache, cached_property
 import numpy as np
 from scipy import optimize
 
+from srgmlib._base.arrays import columns, in_chunks
 from srgmlib._base.errors import InputError
 from srgmlib._base.types import Array, Objective
 from srgmlib._fitting.newton import polish
-from srgmlib._fitting.objectives import columns, in_chunks
 from srgmlib._models.axes import NEAR
 from srgmlib._models.base import Axis, Model
 from srgmlib._models.custom import is_rounding

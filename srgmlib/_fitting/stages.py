@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from numpy.typing import ArrayLike
 
+from srgmlib._base.arrays import columns
 from srgmlib._base.errors import DataError, whole
 from srgmlib._base.summary import Summarised, number
 from srgmlib._base.types import Array, Bounds
@@ -14,7 +15,7 @@ from srgmlib._data.failures import FailureData
 from srgmlib._fitting.criteria import Squares
 from srgmlib._fitting.curve import FittedCurve
 from srgmlib._fitting.fit import time_unit
-from srgmlib._fitting.objectives import box, columns, require_enough
+from srgmlib._fitting.objectives import box, require_enough
 from srgmlib._fitting.plots import plot_fits
 from srgmlib._fitting.result import Params
 from srgmlib._fitting.space import Space, shape_space

@@ -41,8 +41,6 @@ class Model:
         The coordinates bring each limit of the model to a finite edge. A user's model has none.
     stretch
         ``stretch(k, *shape)`` gives the shape of the same curve with all times multiplied by k.
-    from_decay
-        ``from_decay(exp(-b t), t, a, b, ...)`` is the mean, for a model with that exponential.
     may_be_zero
         The parameters for which 0 is an ordinary value and not a limit.
     one_peak
@@ -63,7 +61,6 @@ class Model:
     axes: tuple[Axis, ...] = ()
     chart: Callable[..., tuple[Array, ...]] = lambda *shape: shape
     stretch: Callable[..., tuple[Array, ...]] = lambda k, *shape: shape
-    from_decay: Curve | None = None
     may_be_zero: tuple[str, ...] = ()
     one_peak: bool = False
     long_ridge: bool = False

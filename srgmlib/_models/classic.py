@@ -1,13 +1,11 @@
 """The models of the five papers, and Musa and Okumoto's."""
 
-from typing import Any
-
 import numpy as np
 from scipy import special
 
 from srgmlib._base.types import Array
 from srgmlib._models import axes
-from srgmlib._models.base import Curve, Model, log1mexp
+from srgmlib._models.base import Model, log1mexp
 
 
 def log_gamma_cdf(shape: Array | float, x: Array) -> Array:
@@ -22,13 +20,9 @@ def log_gamma_cdf(shape: Array | float, x: Array) -> Array:
     return result
 
 
-def _decaying(from_decay: Curve) -> dict[str, Any]:
-    """Return both forms of the mean of a model that is written in terms of exp(-b t)."""
-
-    def mean(t: Array, a: Array, b: Array, *rest: Array) -> Array:
-        return from_decay(np.exp(-b * t), t, a, b, *rest)
-
-    return {"mean": mean, "from_decay": from_decay}
+def _inflection_mean(t: Array, a: Array, b: Array, c: Array) -> Array:
+    decay = np.exp(-b * t)
+    return a * (1 - decay) / (1 + c * decay)
 
 
 def _inflection_chart(x: Array, y: Array) -> tuple[Array, Array]:
@@ -57,7 +51,7 @@ CLASSIC = (
     Model(
         "goel-okumoto",
         ("a", "b"),
-        **_decaying(lambda decay, t, a, b: a * (1 - decay)),
+        mean=lambda t, a, b: a * (1 - np.exp(-b * t)),
         log_curve=lambda t, b: log1mexp(b * t),
         log_rate=lambda t, b: np.log(b) - b * t,
         axes=(axes.rate_axis(axes.CONSTANT),),
@@ -76,7 +70,7 @@ CLASSIC = (
     Model(
         "delayed-s",
         ("a", "b"),
-        **_decaying(lambda decay, t, a, b: a * (1 - (1 + b * t) * decay)),
+        mean=lambda t, a, b: a * (1 - (1 + b * t) * np.exp(-b * t)),
         log_curve=lambda t, b: log_gamma_cdf(2.0, b * t),
         log_rate=lambda t, b: 2 * np.log(b) + np.log(t) - b * t,
         axes=(axes.rate_axis("a linearly rising failure rate"),),
@@ -86,7 +80,7 @@ CLASSIC = (
     Model(
         "inflection-s",
         ("a", "b", "c"),
-        **_decaying(lambda decay, t, a, b, c: a * (1 - decay) / (1 + c * decay)),
+        mean=_inflection_mean,
         log_curve=lambda t, b, c: log1mexp(b * t) - np.log1p(c * np.exp(-b * t)),
         log_rate=lambda t, b, c: np.log(b) + np.log1p(c) - b * t - 2 * np.log1p(c * np.exp(-b * t)),
         axes=(axes.rate_axis(axes.CONSTANT), axes.BETWEEN),

@@ -2,30 +2,34 @@
 
 import numpy as np
 
-from srgmlib._base.types import Array
-from srgmlib._optimizers.task import Task, keep_better
+from srgmlib._optimizers.population import keep_better
+from srgmlib._optimizers.run import Run
 
 
 def bat(
-    task: Task,
-    bats: Array,
+    run: Run,
+    bats: np.ndarray,
     iterations: int,
-    *,
     frequency: float = 2.0,
     quieting: float = 0.9,
     pulse: float = 0.5,
 ) -> None:
-    """Each bat flies at a random frequency, or walks about the best; success quietens it."""
-    rng, values = task.rng, task.begin(bats)
-    velocity, loudness, rate = np.zeros_like(bats), np.ones(values.shape), np.zeros(values.shape)
+    """Each bat flies at a random frequency or walks about the best; success quiets it."""
+    size, dimensions = bats.shape
+    values, trials, velocity = run.begin(bats), bats.copy(), np.zeros((size, dimensions))
+    loudness, rate = np.full(size, 1.0), np.zeros(size)
     for t in range(1, iterations + 1):
-        velocity += (bats - task.best) * frequency * rng.random((*values.shape, 1))
-        reach = 0.1 * task.width * loudness.mean(axis=1)[:, None, None]
-        walk = task.best + reach * rng.uniform(-1, 1, bats.shape)
-        walks = rng.random(values.shape) > rate
-        trials = task.clip(np.where(walks[..., None], walk, bats + velocity))
-        heard = rng.random(values.shape) < loudness
-        moved = keep_better(bats, values, trials, np.where(heard, task.evaluate(trials), np.inf))
-        loudness[moved] *= quieting
-        rate[moved] = pulse * (1 - np.exp(-0.9 * t))
-        task.record()
+        reach = 0.1 * loudness.sum() / size
+        for i in range(size):
+            pitch, walks = frequency * run.random(), run.random() > rate[i]
+            for j in range(dimensions):
+                velocity[i, j] += (bats[i, j] - run.best[j]) * pitch
+                walk = run.best[j] + reach * run.width[j] * run.uniform(-1.0, 1.0)
+                trials[i, j] = run.clip(walk if walks else bats[i, j] + velocity[i, j], j)
+        found = run.evaluate_all(trials)
+        for i in range(size):
+            heard = run.random() < loudness[i]
+            if heard and keep_better(bats, values, i, trials[i], found[i]):
+                loudness[i] *= quieting
+                rate[i] = pulse * (1 - np.exp(-0.9 * t))
+        run.end_iteration()

@@ -2,15 +2,14 @@
 
 import numpy as np
 
-from srgmlib._base.types import Array
-from srgmlib._optimizers.task import Task, keep_better
+from srgmlib._optimizers.population import keep_better, ranking
+from srgmlib._optimizers.run import Run
 
 
 def bee(
-    task: Task,
-    bees: Array,
+    run: Run,
+    bees: np.ndarray,
     iterations: int,
-    *,
     experienced: float = 0.33,
     onlookers: float = 0.33,
     own_weight: float = 0.5,
@@ -18,22 +17,26 @@ def bee(
     radius: float = 0.2,
 ) -> None:
     """By rank, a bee moves toward the bests, follows an experienced bee, or scouts."""
-    rng, values = task.rng, task.begin(bees)
+    size, dimensions = bees.shape
+    values = run.begin(bees)
     own_best, own_values = bees.copy(), values.copy()
-    runs, size, _ = bees.shape
     top = min(size, max(1, round(experienced * size)))
-    followers = top + round(onlookers * size)
     for _ in range(iterations):
-        order = values.argsort(axis=1, kind="stable")
-        rank = order.argsort(axis=1)[..., None]
-        r1, r2 = rng.random((2, runs, size, 1))
-        to_own = own_weight * r1 * (own_best - bees)
-        to_bests = to_own + swarm_weight * r2 * (task.best - bees)
-        guide = bees[task.run, order[task.run, rng.integers(top, size=(runs, size))]]
-        to_guide = swarm_weight * r2 * (guide - bees)
-        scout = radius * r1 * task.width * rng.uniform(-1, 1, bees.shape)
-        to_others = np.where(rank < followers, to_guide, scout)
-        bees = task.clip(bees + np.where(rank < top, to_bests, to_others))
-        values = task.evaluate(bees)
-        keep_better(own_best, own_values, bees, values)
-        task.record()
+        order, hive = ranking(values), bees.copy()
+        for rank in range(size):
+            i, guide = order[rank], order[run.pick(top)]
+            r1, r2 = run.random(), run.random()
+            for j in range(dimensions):
+                x = hive[i, j]
+                if rank < top:
+                    step = own_weight * r1 * (own_best[i, j] - x)
+                    step += swarm_weight * r2 * (run.best[j] - x)
+                elif rank < top + round(onlookers * size):
+                    step = swarm_weight * r2 * (hive[guide, j] - x)
+                else:
+                    step = radius * r1 * run.width[j] * run.uniform(-1.0, 1.0)
+                bees[i, j] = run.clip(x + step, j)
+        values = run.evaluate_all(bees)
+        for i in range(size):
+            keep_better(own_best, own_values, i, bees[i], values[i])
+        run.end_iteration()

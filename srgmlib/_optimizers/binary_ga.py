@@ -5,63 +5,85 @@ Both follow Table 3 of Alneamy and Dabdoob 2017.
 
 import numpy as np
 
-from srgmlib._base.types import Array
-from srgmlib._optimizers.task import Task
+from srgmlib._optimizers.population import copy, roulette, scatter
+from srgmlib._optimizers.run import Run
 
 
-def cga(task: Task, first: Array, generations: int) -> None:
-    """16 bits a parameter, roulette selection, uniform crossover, and one bit flipped."""
-    _evolve(task, first, generations, bit_weights=np.ones(16), patience=generations)
+def cga(run: Run, points: np.ndarray, generations: int) -> None:
+    """16 bits a parameter, roulette selection, uniform crossover, one bit flipped."""
+    evolve(run, points, generations, np.full(16, 1.0), generations)
 
 
-def mga(task: Task, first: Array, generations: int) -> None:
+def mga(run: Run, points: np.ndarray, generations: int) -> None:
     """A reconstruction: 32 bits, mutation that favours the low bits, and rebuilding.
 
     After 50 generations without progress, all but the best chromosome are drawn afresh.
     """
-    _evolve(task, first, generations, bit_weights=np.arange(32.0, 0, -1), patience=50)
+    evolve(run, points, generations, np.arange(32.0, 0, -1), 50)
 
 
-def _evolve(task: Task, first: Array, generations: int, bit_weights: Array, patience: int) -> None:
-    rng, (runs, size, dimensions) = task.rng, first.shape
-    top, half = 2 ** len(bit_weights) - 1, size // 2
-
-    origin, resolution = (np.tile(x, (runs, size, 1)) for x in (task.lower, task.width / top))
-
-    def encode(positions: Array) -> Array:
-        share = (positions - task.lower) / np.where(task.width > 0, task.width, 1)
-        return np.rint(share * top).astype(np.uint32)
-
-    def decode(genes: Array) -> Array:
-        return task.clip(origin + resolution * genes)
-
-    genes = encode(first)
-    values = task.begin(decode(genes))
-    stalled = np.zeros(runs, dtype=int)
+def evolve(
+    run: Run, points: np.ndarray, generations: int, bit_weights: np.ndarray, patience: int
+) -> None:
+    """Breed chromosomes, and evaluate those that differ from their parent."""
+    size, dimensions = points.shape
+    top, bit_wheel = (1 << len(bit_weights)) - 1, bit_weights.cumsum()
+    genes = np.empty((size, dimensions), np.int64)
+    for i in range(size):
+        encode(run, points[i], genes[i], top)
+        decode(run, genes[i], points[i], top)
+    values, stalled = run.begin(points), 0
     for _ in range(generations):
-        # The paper's fitness is 1 / SSE, in proportion to 1 / RMSE^2. Shift what is not positive.
-        best = values.min(axis=1, keepdims=True)
-        shifted = values + np.where(best > 0, 0, 1 - best)
-        fitness = np.fmax((shifted.min(axis=1, keepdims=True) / shifted) ** 2, 0)
-        chosen = (task.roulette(fitness) + size * task.run).ravel()
-        parents = genes.reshape(-1, dimensions).take(chosen, axis=0).reshape(genes.shape)
-        genes, values = parents.copy(), values.take(chosen).reshape(runs, size)
+        parents, values = select(run, genes, values)
+        genes, before = parents.copy(), run.best_value()
+        for i in range(size // 2):
+            if run.random() < 0.5:
+                for j in range(dimensions):
+                    swapped = (genes[i, j] ^ genes[-1 - i, j]) & run.pick(top + 1)
+                    genes[i, j] ^= swapped
+                    genes[-1 - i, j] ^= swapped
+        if stalled >= patience:
+            copy(run.best, points[0])
+        for i in range(size):
+            if stalled >= patience:
+                if i > 0:
+                    scatter(run, points[i])
+                encode(run, points[i], genes[i], top)
+            elif run.random() < 0.1:
+                j = run.pick(dimensions)
+                genes[i, j] ^= 1 << roulette(run, bit_wheel)
+            for j in range(dimensions):
+                if genes[i, j] != parents[i, j]:
+                    decode(run, genes[i], points[i], top)
+                    values[i] = run.evaluate(points[i])
+                    break
+        stalled = 0 if run.best_value() < before else stalled % patience + 1
+        run.end_iteration()
 
-        mask = rng.integers(top, size=(runs, half, dimensions), dtype=np.uint32, endpoint=True)
-        swapped = (genes[:, :half] ^ genes[:, -half:]) & mask * (rng.random((runs, half, 1)) < 0.5)
-        genes[:, :half] ^= swapped
-        genes[:, -half:] ^= swapped
 
-        run, agent = np.nonzero(rng.random((runs, size)) < 0.1)
-        bit = rng.choice(len(bit_weights), len(run), p=bit_weights / bit_weights.sum())
-        genes[run, agent, rng.integers(dimensions, size=len(run))] ^= (1 << bit).astype(np.uint32)
+def select(run: Run, genes: np.ndarray, values: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """Draw parents by the paper's fitness, 1 / SSE, which goes as 1 / RMSE^2."""
+    least, wheel, total = values[values.argmin()], np.empty(len(values)), 0.0
+    shift = 0.0 if least > 0 else 1 - least  # for an objective that is not an RMSE
+    for i in range(len(values)):
+        total += ((least + shift) / (values[i] + shift)) ** 2 if least < np.inf else 1
+        wheel[i] = total
+    parents, inherited = genes.copy(), values.copy()
+    for i in range(len(values)):
+        chosen = roulette(run, wheel)
+        copy(genes[chosen], parents[i])
+        inherited[i] = values[chosen]
+    return parents, inherited
 
-        if (rebuilt := stalled >= patience).any():
-            fresh = np.concatenate([task.best, task.uniform(size - 1)], axis=1)
-            genes[rebuilt], stalled[rebuilt] = encode(fresh[rebuilt]), 0
 
-        changed = np.logical_or.reduce([*np.moveaxis(genes != parents, 2, 0)])
-        before = task.best_value[:, 0].copy()
-        values = np.where(changed, task.evaluate(decode(genes), where=changed), values)
-        stalled = np.where(task.best_value[:, 0] < before, 0, stalled + 1)
-        task.record()
+def encode(run: Run, point: np.ndarray, genes: np.ndarray, top: int) -> None:
+    """Write each coordinate as a whole number from 0 to `top`."""
+    for j in range(len(point)):
+        share = (point[j] - run.lower[j]) / run.width[j] if run.width[j] else 0.0
+        genes[j] = round(share * top)
+
+
+def decode(run: Run, genes: np.ndarray, point: np.ndarray, top: int) -> None:
+    """Write the point that a chromosome stands for."""
+    for j in range(len(point)):
+        point[j] = run.clip(run.lower[j] + run.width[j] / top * genes[j], j)

@@ -1,21 +1,29 @@
 """Cuckoo search (Yang and Deb 2009)."""
 
-from srgmlib._base.types import Array
-from srgmlib._optimizers.fpa import levy
-from srgmlib._optimizers.task import Task, keep_better
+import numpy as np
+
+from srgmlib._optimizers.fpa import levy, levy_sigma
+from srgmlib._optimizers.population import keep_better, other_than
+from srgmlib._optimizers.run import Run
 
 
-def cuckoo(task: Task, nests: Array, iterations: int, *, abandonment: float = 0.25) -> None:
+def cuckoo(run: Run, nests: np.ndarray, iterations: int, abandonment: float = 0.25) -> None:
     """Each nest tries a Lévy flight; then a share of them try a new site."""
-    rng, values = task.rng, task.begin(nests)
-    size = values.shape[1]
+    size, dimensions = nests.shape
+    values, eggs, sigma = run.begin(nests), nests.copy(), levy_sigma(1.5)
     for _ in range(iterations):
-        flight = 0.01 * levy(rng, nests.shape) * (nests - task.best) * rng.normal(size=nests.shape)
-        eggs = task.clip(nests + flight)
-        keep_better(nests, values, eggs, task.evaluate(eggs))
-
-        found = rng.random(values.shape) < abandonment
-        difference = nests[task.run, task.others(size)] - nests[task.run, task.others(size)]
-        sites = task.clip(nests + rng.random((*values.shape, 1)) * difference)
-        keep_better(nests, values, sites, task.evaluate(sites, where=found))
-        task.record()
+        for i in range(size):
+            for j in range(dimensions):
+                flight = 0.01 * levy(run, sigma, 1.5) * run.rng.standard_normal()
+                eggs[i, j] = run.clip(nests[i, j] + flight * (nests[i, j] - run.best[j]), j)
+        found = run.evaluate_all(eggs)
+        for i in range(size):
+            keep_better(nests, values, i, eggs[i], found[i])
+        old = nests.copy()
+        for i in range(size):
+            if run.random() < abandonment:
+                k, m, r = other_than(run, i, size), other_than(run, i, size), run.random()
+                for j in range(dimensions):
+                    eggs[i, j] = run.clip(old[i, j] + r * (old[k, j] - old[m, j]), j)
+                keep_better(nests, values, i, eggs[i], run.evaluate(eggs[i]))
+        run.end_iteration()

@@ -2,24 +2,30 @@
 
 import numpy as np
 
-from srgmlib._base.types import Array
-from srgmlib._optimizers.task import Task, distances
+from srgmlib._optimizers.population import distance, ranking
+from srgmlib._optimizers.run import Run
 
 
 def firefly(
-    task: Task, flies: Array, iterations: int, *, absorption: float = 1.0, randomness: float = 0.97
+    run: Run,
+    flies: np.ndarray,
+    iterations: int,
+    absorption: float = 1.0,
+    randomness: float = 0.97,
 ) -> None:
-    """Each firefly moves toward every brighter one, with noise that shrinks by `randomness`."""
-    values = task.begin(flies)
+    """Each firefly moves toward every brighter one, with noise that shrinks."""
+    size, dimensions = flies.shape
+    values = run.begin(flies)
     for t in range(iterations):
-        order = (-values).argsort(axis=1, kind="stable")  # the brightest pulls last
-        flies, values = flies[task.run, order], values[task.run, order]
-        brighter = values[:, None] < values[:, :, None]
-        pull = brighter * np.exp(-absorption * distances(task, flies) ** 2)
-        # Moving toward each in turn leaves a weighted mean of their positions and one's own.
-        left = np.cumprod(1 - pull[..., ::-1], axis=2)[..., ::-1]
-        weights = pull * np.concatenate([left[..., 1:], np.ones_like(left[..., :1])], axis=2)
-        noise = 0.2 * randomness**t * task.width * (task.rng.random(flies.shape) - 0.5)
-        flies = task.clip(left[..., :1] * flies + weights @ flies + noise)
-        values = task.evaluate(flies)
-        task.record()
+        seen, dimmest_first = flies.copy(), ranking(values)[::-1]
+        for i in range(size):
+            for k in dimmest_first:
+                if values[k] < values[i]:
+                    pull = np.exp(-absorption * distance(run, seen[i], seen[k]) ** 2)
+                    for j in range(dimensions):
+                        flies[i, j] += pull * (seen[k, j] - flies[i, j])
+            for j in range(dimensions):
+                noise = 0.2 * randomness**t * run.width[j] * (run.random() - 0.5)
+                flies[i, j] = run.clip(flies[i, j] + noise, j)
+        values = run.evaluate_all(flies)
+        run.end_iteration()

@@ -2,39 +2,52 @@
 
 import numpy as np
 
-from srgmlib._base.types import Array
-from srgmlib._optimizers.task import Task, distances, keep_better
+from srgmlib._optimizers.population import copy, distance, keep_better
+from srgmlib._optimizers.run import Run
 
 
 def fish(
-    task: Task,
-    school: Array,
+    run: Run,
+    school: np.ndarray,
     iterations: int,
-    *,
     visual: float = 0.2,
     step: float = 0.5,
     crowding: float = 0.7,
 ) -> None:
-    """Each fish follows its best neighbour, joins its neighbours' centre, preys, or wanders.
+    """Each fish follows its best neighbour, joins their centre, preys, or wanders.
 
     `visual` is a share of the box, and `step` a share of the way to the goal.
     """
-    rng, values = task.rng, task.begin(school)
-    size = values.shape[1]
+    size, dimensions = school.shape
+    values, goals = run.begin(school), school.copy()
     for _ in range(iterations):
-        sees = (distances(task, school) < visual) & ~np.eye(size, dtype=bool)
-        company = sees.sum(axis=2)
-        roomy = (company > 0) & (company < crowding * size)
-
-        seen = np.where(sees & roomy[..., None], values[:, None], np.inf)
-        goal, goal_values = school[task.run, seen.argmin(axis=2)], seen.min(axis=2)  # follow
-        centre = task.clip(sees @ school / np.maximum(company, 1)[..., None])
-        keep_better(goal, goal_values, centre, task.evaluate(centre, where=roomy))  # swarm
-        for _try in range(3):  # prey
-            spot = task.clip(school + visual * task.width * rng.uniform(-1, 1, school.shape))
-            keep_better(goal, goal_values, spot, task.evaluate(spot, where=goal_values >= values))
-        goal = np.where((goal_values < values)[..., None], goal, spot)  # wander
-
-        school = task.clip(school + step * rng.random((*values.shape, 1)) * (goal - school))
-        values = task.evaluate(school)
-        task.record()
+        scores = np.full(size, np.inf)  # of the goals
+        for i in range(size):
+            spot, company = np.zeros(dimensions), 0
+            for k in range(size):
+                if k != i and distance(run, school[i], school[k]) < visual:
+                    keep_better(goals, scores, i, school[k], values[k])  # follow
+                    company += 1
+                    for j in range(dimensions):
+                        spot[j] += school[k, j]
+            if 0 < company < crowding * size:  # swarm
+                for j in range(dimensions):
+                    spot[j] = run.clip(spot[j] / company, j)
+                keep_better(goals, scores, i, spot, run.evaluate(spot))
+            else:
+                scores[i] = np.inf
+            for _try in range(3):  # prey
+                if scores[i] >= values[i]:
+                    for j in range(dimensions):
+                        dart = visual * run.width[j] * run.uniform(-1.0, 1.0)
+                        spot[j] = run.clip(school[i, j] + dart, j)
+                    keep_better(goals, scores, i, spot, run.evaluate(spot))
+            if scores[i] >= values[i]:  # wander
+                copy(spot, goals[i])
+        for i in range(size):
+            share = step * run.random()
+            for j in range(dimensions):
+                x = school[i, j]
+                school[i, j] = run.clip(x + share * (goals[i, j] - x), j)
+        values = run.evaluate_all(school)
+        run.end_iteration()

@@ -2,16 +2,15 @@
 
 import numpy as np
 
-from srgmlib._base.types import Array
 from srgmlib._optimizers.gwo import encircle
-from srgmlib._optimizers.task import Task, fittest, keep_better
+from srgmlib._optimizers.population import copy, fittest, keep_better, keep_fittest
+from srgmlib._optimizers.run import Run
 
 
 def obl_gwo(
-    task: Task,
-    pack: Array,
+    run: Run,
+    wolves: np.ndarray,
     iterations: int,
-    *,
     extra_step: bool = True,
     as_printed: bool = False,
 ) -> None:
@@ -20,35 +19,51 @@ def obl_gwo(
     The paper does not say how that step joins GWO. With `extra_step` every wolf tries
     it after its move. Without, it replaces the move for a dwindling share of wolves.
     """
-
-    def with_opposites(positions: Array, values: Array) -> tuple[Array, Array]:
-        opposites = task.clip(task.lower + task.upper - positions)  # (16)
-        found = task.evaluate(opposites)
-        return fittest(values.shape[1], (positions, values), (opposites, found))
-
-    pack, values = with_opposites(pack, task.evaluate(pack))
-    leaders = fittest(3, (pack, values))
-    task.record()
+    wolves, values = fittest(len(wolves), wolves, run.evaluate_all(wolves))
+    try_opposites(run, wolves, values)
+    leaders, scores = fittest(3, wolves, values)
+    run.end_iteration()
     for t in range(iterations):
         a = 2 - 2 * t / iterations  # (11)
-        pack = encircle(task, pack, leaders[0], a)  # (12) to (14)
-        scouts = explore(task, pack, as_printed)
+        encircle(run, wolves, leaders, a)  # (12) to (14)
+        scouts = explore(run, wolves, as_printed)
         if extra_step:
-            values = task.evaluate(pack)
-            keep_better(pack, values, scouts, task.evaluate(scouts))
+            values, found = run.evaluate_all(wolves), run.evaluate_all(scouts)
+            for i in range(len(wolves)):
+                keep_better(wolves, values, i, scouts[i], found[i])
         else:
-            pack = np.where(task.rng.random((*values.shape, 1)) < a / 2, scouts, pack)
-            values = task.evaluate(pack)
-        leaders = with_opposites(*fittest(3, leaders, (pack, values)))
-        task.record()
+            for i in range(len(wolves)):
+                if run.random() < a / 2:
+                    copy(scouts[i], wolves[i])
+            values = run.evaluate_all(wolves)
+        keep_fittest(leaders, scores, wolves, values)
+        try_opposites(run, leaders, scores)
+        run.end_iteration()
 
 
-def explore(task: Task, pack: Array, as_printed: bool) -> Array:
+def try_opposites(run: Run, points: np.ndarray, values: np.ndarray) -> None:
+    """Keep the fittest of some points, which are best first, and their opposites."""
+    opposites = points.copy()
+    for i in range(len(points)):
+        for j in range(points.shape[1]):
+            mirrored = run.lower[j] + run.upper[j] - points[i, j]  # (16)
+            opposites[i, j] = run.clip(mirrored, j)
+    keep_fittest(points, values, opposites, run.evaluate_all(opposites))
+
+
+def explore(run: Run, Z: np.ndarray, as_printed: bool) -> np.ndarray:
     """Return equation 17: the exploration step of Harris hawks optimization."""
-    runs, size, _ = pack.shape
-    r1, r2, r3, r4, r5 = task.rng.random((5, runs, size, 1))
-    other = pack[task.run, task.rng.integers(size, size=(runs, size))]
-    by_other = other - r1 * abs(other - 2 * r2 * (other if as_printed else pack))
-    centre = pack.mean(axis=1, keepdims=True)
-    by_alpha = task.best - centre - r3 * (task.lower + r4 * task.width)
-    return task.clip(np.where(r5 >= 0.5, by_other, by_alpha))
+    (size, dimensions), scouts = Z.shape, Z.copy()
+    centre = [Z[:, j].sum() / size for j in range(dimensions)]
+    for i in range(size):
+        if run.random() >= 0.5:
+            k, r1, r2 = run.pick(size), run.random(), run.random()
+            for j in range(dimensions):
+                own = Z[k, j] if as_printed else Z[i, j]
+                scouts[i, j] = run.clip(Z[k, j] - r1 * abs(Z[k, j] - 2 * r2 * own), j)
+        else:
+            r3, r4 = run.random(), run.random()
+            for j in range(dimensions):
+                place = run.lower[j] + r4 * run.width[j]
+                scouts[i, j] = run.clip(run.best[j] - centre[j] - r3 * place, j)
+    return scouts

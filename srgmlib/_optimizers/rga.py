@@ -1,61 +1,53 @@
-"""The real-coded genetic algorithm of Alneamy and Dabdoob (2017; listed in their 2018 paper)."""
+"""The real-coded genetic algorithm of Alneamy and Dabdoob (2017; listed in 2018)."""
 
 import numpy as np
 
-from srgmlib._base.types import Array
-from srgmlib._optimizers.task import Task
+from srgmlib._optimizers.population import ranking
+from srgmlib._optimizers.run import Run
 
 
 def rga(
-    task: Task,
-    genes: Array,
+    run: Run,
+    genes: np.ndarray,
     generations: int,
-    *,
     crossover: float = 0.5,
     mutation: float = 0.1,
     outward: float = 0.0,
     tolerance: float = 1e-4,
-    points: int | None = None,
-) -> tuple[Array, Array]:
-    """Breed until the best stalls; return each run's last population and its values.
+    points: float = 0.0,
+) -> np.ndarray:
+    """Breed until the best stalls, and return the last population's values.
 
     `outward` is the chance of the plus sign in equation 26, which the listing lacks.
     Given the number of `points` behind an RMSE, the stop watches the fitness of
     equation 11, 1 / (sum of squares), in place of the RMSE.
     """
-    rng, values = task.rng, task.begin(genes)
-    runs, size, _ = genes.shape
-    pairs = (runs, size // 2, 1)
-    active, checked = np.ones((runs, 1), dtype=bool), np.full((runs, 1), np.nan)
+    values, checked = run.begin(genes), np.nan
     for generation in range(1, generations + 1):
-        # Top-mate selection: the best left takes a random mate, and both leave the
-        # pool. Every pairing is equally likely, so pair at random, the fitter first.
-        shuffled = rng.random((runs, size)).argsort()
-        left, right = shuffled[:, : size // 2 * 2].T.reshape(2, -1, runs)
-        swap = values[task.run, right.T] < values[task.run, left.T]
-        first, second = np.where(swap, right.T, left.T), np.where(swap, left.T, right.T)
-        parent, child = genes[task.run, first], genes[task.run, second]  # (25)
-
-        crossed = rng.random(pairs) < crossover
-        r = rng.random(pairs) * np.where(rng.random(pairs) < outward, 1, -1)
-        child = np.where(crossed, parent + r * (parent - child), child)  # (26)
-
-        mutated = rng.random(pairs) < mutation
-        reach = (rng.random(pairs) * (1 - generation / generations)) ** 5  # (28)
-        bound = np.where(rng.random(child.shape) < 0.5, task.upper, task.lower)
-        mutant = child + (bound - child) * reach  # (27)
-        child = task.clip(np.where(mutated, mutant, child))
-
-        changed = (crossed | mutated)[..., 0] & active
-        born = task.evaluate(child, where=changed)
-        place = changed.nonzero()[0], second[changed]
-        genes[place], values[place] = child[changed], born[changed]
-        task.record(active)
+        pool = list(ranking(values))
+        while len(pool) > 1:  # top-mate selection: the best left takes a random mate
+            parent = genes[pool.pop(0)]  # (25)
+            mate = pool.pop(run.pick(len(pool)))
+            child = genes[mate]
+            crossed, mutated = run.random() < crossover, run.random() < mutation
+            if crossed:
+                r = run.random() * (1 if run.random() < outward else -1)
+                for j in range(len(child)):
+                    child[j] = parent[j] + r * (parent[j] - child[j])  # (26)
+            if mutated:
+                reach = (run.random() * (1 - generation / generations)) ** 5  # (28)
+                for j in range(len(child)):
+                    bound = run.upper[j] if run.random() < 0.5 else run.lower[j]
+                    child[j] += (bound - child[j]) * reach  # (27)
+            if crossed or mutated:
+                for j in range(len(child)):
+                    child[j] = run.clip(child[j], j)
+                values[mate] = run.evaluate(child)
+        run.end_iteration()
         if generation % 10 == 0:
-            best = task.best_value.copy()
+            best = run.best_value()
             watched = 1 / (points * best**2) if points else best
-            active &= ~(abs(watched - checked) < tolerance)
-            checked = watched
-            if not active.any():
+            if abs(watched - checked) < tolerance:
                 break
-    return genes, values
+            checked = watched
+    return values

@@ -7,9 +7,11 @@ from ._evidence import lower as lower
 from ._evidence import mean as mean
 from ._evidence import spread as spread
 from ._folders import load_code as load_code
+from ._run import Run as Run
 from ._source import show_source as show_source
 from ._toolkit import Case as Case
 from ._toolkit import Trial as Trial
+from ._toolkit import least_squares as least_squares
 from ._toolkit import minimize as minimize
 from ._toolkit import parallel_map as parallel_map
 from ._toolkit import say as say

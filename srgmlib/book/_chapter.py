@@ -14,7 +14,7 @@ from srgmlib._base.records import describe, provenance, read_record
 from srgmlib._data import workbook
 from srgmlib._data.catalogue import file_or_series, in_workbook, load
 from srgmlib._data.failures import FailureData
-from srgmlib._experiments.study import Case, Trial, search_all
+from srgmlib._experiments.study import Case, Trial, trial_of
 from srgmlib.book._evidence import Evidence
 from srgmlib.book._folders import find
 from srgmlib.book._rules import Judgement, judge
@@ -100,7 +100,7 @@ class Chapter:
         optimizers: Arguments | Callable[[Case], Arguments],
         **shared: Any,
     ) -> dict[str, dict[str, Trial]]:
-        """Run each optimizer on each case, in parallel.
+        """Run each optimizer on each case, using all cores.
 
         Parameters
         ----------
@@ -116,15 +116,12 @@ class Chapter:
         dict
             A `Trial` by the case's label, then by the entrant's.
         """
-        labels, calls = [], []
+        results: dict[str, dict[str, Trial]] = {}
         for case in cases:
             for label, own in (optimizers(case) if callable(optimizers) else optimizers).items():
                 usual = {"optimizer": label.lower(), "seed": self.seed_for(case.label, label)}
-                labels.append(label)
-                calls.append((case, usual | shared | dict(own)))
-        results: dict[str, dict[str, Trial]] = {}
-        for label, (case, _), runs in zip(labels, calls, search_all(calls), strict=True):
-            results.setdefault(case.label, {})[label] = Trial(case, runs)
+                trial = trial_of(case, usual | shared | dict(own))
+                results.setdefault(case.label, {})[label] = trial
         return results
 
     def rerun_or_recall(

@@ -18,6 +18,7 @@ from srgmlib._base.records import read_record, write_record
 from srgmlib._data import workbook
 from srgmlib._data.catalogue import file_or_series
 from srgmlib._experiments.study import SHARED_RUNS
+from srgmlib._optimizers import QUIET
 from srgmlib.book._folders import discover, find
 from srgmlib.book._scoreboard import (
     FAILED_KEY,
@@ -119,7 +120,9 @@ def _validated(parameters: dict[str, str], known: set[str]) -> dict[str, int | s
 def build_environment(cores_each: int) -> Iterator[None]:
     """Give the kernels started inside the block their share of the cores, and a folder of runs."""
     before = dict(os.environ)
-    os.environ.update(LOKY_MAX_CPU_COUNT=str(cores_each), OPENBLAS_NUM_THREADS="1")
+    os.environ.update(
+        {"LOKY_MAX_CPU_COUNT": str(cores_each), "OPENBLAS_NUM_THREADS": "1", QUIET: "1"}
+    )
     try:
         with tempfile.TemporaryDirectory() as shared_runs:
             os.environ[SHARED_RUNS] = shared_runs

@@ -2,12 +2,14 @@
 
 from srgmlib._base.display import say, show_figure, show_table, use_style
 from srgmlib._base.parallel import parallel_map
+from srgmlib._experiments.search import least_squares
 from srgmlib._experiments.study import Case, Trial
-from srgmlib._optimizers import minimize
+from srgmlib._optimizers.minimize import minimize
 
 __all__ = [
     "Case",
     "Trial",
+    "least_squares",
     "minimize",
     "parallel_map",
     "say",

@@ -10,7 +10,7 @@ from srgmlib._experiments.study import Case
 from srgmlib._fitting.fit import fit
 from srgmlib._fitting.objectives import require_enough
 from srgmlib._models import ModelLike, resolve_model
-from srgmlib._optimizers.task import corners
+from srgmlib._optimizers.minimize import corners
 
 Box = Mapping[str, tuple[float, float]]
 Series = str | FailureData

@@ -2,22 +2,35 @@
 
 import warnings
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
-from srgmlib._base.types import Array, Objective
-from srgmlib._experiments.contest.controls import CONTROLS
+from srgmlib._base.errors import InputError
+from srgmlib._base.types import Array
+from srgmlib._experiments.search import least_squares, search
 from srgmlib._experiments.study import Case
-from srgmlib._fitting.objectives import objective
 from srgmlib._models import resolve_model
-from srgmlib._optimizers import ALGORITHMS
-from srgmlib._optimizers.plain import PlainOptimizer, Referee
-from srgmlib._optimizers.task import Task, corners
+from srgmlib._optimizers import Optimizer, controls, function_of
+from srgmlib._optimizers.formula import LeastSquares
+from srgmlib._optimizers.kernels import kernel_of
+from srgmlib._optimizers.launch import Loop, is_loop, loop_of
+from srgmlib._optimizers.minimize import corners
+from srgmlib._optimizers.plain import referee
+from srgmlib._optimizers.run import Run, new_run, restart
 
+#: The standard optimizers that every entrant is set beside.
+CONTROLS: dict[str, Optimizer] = {
+    "random": "random",
+    "differential-evolution": "differential-evolution",
+    "cma-es": controls.cma_es,
+    "nelder-mead": controls.nelder_mead,
+}
 #: How far above the exact optimum each target lies, as a share of it: five to a decade.
 TARGETS = 10.0 ** (np.arange(5, -31, -1) / 5)
 #: The target at which a run has arrived.
 ARRIVED = int(np.argmin(abs(TARGETS - 1e-3)))
+#: The agents of a swarm, as in the grey wolf and flower papers.
 POPULATION = 20
 
 
@@ -32,19 +45,16 @@ class Heat:
     errors: list[str]
 
 
-def _problem(case: Case, shifted: bool) -> tuple[Objective, Array, Array]:
+def _problem(case: Case, shifted: bool) -> tuple[LeastSquares, tuple[Array, Array]]:
     """Return the RMSE and its box; if `shifted`, both moved by one width of the box."""
     model = resolve_model(case.model)
-    rmse = objective(case.data, model, "lse")
     lower, upper = corners({name: case.bounds[name] for name in model.parameters})
-    if not shifted:
-        return rmse, lower, upper
-    width = upper - lower
-    return lambda points: rmse(points - width), lower + width, upper + width
+    shift = (upper - lower) * shifted
+    return least_squares(case.data, model.mean).shifted(shift), (lower + shift, upper + shift)
 
 
 def run_heat(
-    entrant: str | PlainOptimizer,
+    entrant: Optimizer,
     iterations: int,
     case: Case,
     shifted: bool,
@@ -52,83 +62,59 @@ def run_heat(
     runs: int,
     seed: list[int],
 ) -> Heat:
-    """Make an entrant's runs. Only a built-in optimizer needs `iterations`."""
-    streams = np.random.SeedSequence(seed).spawn(runs)
-    problem = _problem(case, shifted)
+    """Make an entrant's runs. Only a loop needs `iterations`."""
+    objective, box = _problem(case, shifted)
     # A perfect fit has no error to take a share of.
     levels = case.optimum + TARGETS * max(case.optimum, 1e-6 * case.data.failures)
-    errors: list[str] = []
-    with np.errstate(all="ignore"), warnings.catch_warnings():
+    enough = -np.inf
+    if isinstance(entrant, str) and entrant in CONTROLS:
+        entrant, enough = CONTROLS[entrant], levels[-1]
+    loop = loop_of(entrant, {}) if is_loop(entrant) else None
+    reached, spent, errors = [], [], []
+    with kernel_of(objective) as kernel, warnings.catch_warnings():
         warnings.simplefilter("ignore", RuntimeWarning)
-        if isinstance(entrant, str) and entrant not in CONTROLS:
-            values, spent = _built_in(entrant, iterations, problem, budget, streams)
-        else:
-            function = CONTROLS[entrant] if isinstance(entrant, str) else entrant
-            enough = levels[-1] if isinstance(entrant, str) else -np.inf
-            referees = [Referee(*problem, budget, enough) for _ in streams]
-            for referee, stream in zip(referees, streams, strict=True):
-                try:
-                    referee.run(function, np.random.default_rng(stream))
-                except (Exception, SystemExit) as error:
-                    errors.append(f"{type(error).__name__}: {error}")
-            values = np.array([referee.values for referee in referees])
-            spent = np.array([referee.spent for referee in referees])
-    best = np.minimum.accumulate(values, axis=1)
-    short = np.array([np.searchsorted(-run, -levels) for run in best])
-    return Heat(np.where(short < budget, short + 1, np.inf), spent, errors)
+        for rng in np.random.default_rng(seed).spawn(runs):
+            run = new_run(kernel, box, rng, budget=budget, enough=enough)
+            try:
+                if loop:
+                    _spend(loop, run, iterations, budget)
+                else:
+                    referee(function_of(entrant), run, budget)
+            except (Exception, SystemExit) as error:
+                errors.append(f"{type(error).__name__}: {error}")
+            short = np.searchsorted(-np.minimum.accumulate(run.ledger.values), -levels)
+            reached.append(np.where(short < budget, short + 1, np.inf))
+            spent.append(run.spent())
+    return Heat(np.array(reached), np.array(spent), errors)
 
 
-class _Spent(Exception):
-    """Every run of a batch has used its budget."""
+def _spend(loop: Loop, run: Run, iterations: int, budget: int) -> None:
+    """Run a loop, and restart it on what is left of the budget until that is spent."""
+    while not run.finished():
+        before = restart(run)
+        first = run.rng.uniform(run.lower, run.upper, (POPULATION, len(run.lower)))
+        loop(run, first, max(2, round(iterations * (1 - before / budget))))
+        if run.spent() == before:
+            raise InputError("The optimizer returned without evaluating a point.")
 
 
-class _CountedTask(Task):
-    """A task that also writes each value, in order, into its run's row until the row is full."""
-
-    values: Array
-    filled: Array
-
-    def evaluate(self, positions: Array, where: Array | None = None) -> Array:
-        found = super().evaluate(positions, where)
-        budget = self.values.shape[1]
-        asked = np.broadcast_to(True if where is None else where, found.shape)
-        place = self.filled[:, None] + asked.cumsum(axis=1) - 1
-        counted = asked & (place < budget)
-        self.values[counted.nonzero()[0], place[counted]] = found[counted]
-        self.filled += counted.sum(axis=1)
-        if self.filled.min() == budget:
-            raise _Spent
-        return found
-
-
-def _built_in(
-    name: str,
-    iterations: int,
-    problem: tuple[Objective, Array, Array],
-    budget: int,
-    streams: list[np.random.SeedSequence],
-) -> tuple[Array, Array]:
-    """Advance all the runs at once, and restart them until each has spent the budget."""
-    runs, rng = len(streams), np.random.default_rng(streams[0])
-    values, filled = np.full((runs, budget), np.inf), np.zeros(runs, dtype=int)
-    try:
-        while True:
-            length = max(2, round(iterations * (1 - filled.min() / budget)))
-            task = _CountedTask(*problem, runs, length, rng)
-            task.values, task.filled = values, filled
-            ALGORITHMS[name](task, task.uniform(POPULATION), length)
-    except _Spent:
-        return values, filled
-
-
-def iterations_for(name: str, case: Case, budget: int) -> int:
-    """Return the iterations in which a built-in optimizer spends the budget, by a trial run.
+def iterations_for(entrant: Optimizer, case: Case, budget: int) -> int:
+    """Return the iterations in which a loop spends the budget, by a trial; 0 for other entrants.
 
     One with a schedule settles only as it ends, so the schedule must end with the budget.
     """
+    if entrant in ("cma-es", "nelder-mead") or not is_loop(entrant):
+        return 0
     nominal = max(2, budget // POPULATION - 1)
-    task = Task(*_problem(case, shifted=False), 5, nominal, np.random.default_rng(0))
-    with np.errstate(all="ignore"):
-        ALGORITHMS[name](task, task.uniform(POPULATION), nominal)
-    first, total = task.spent[:, 0].max(), task.evaluations.max()
+    settings: dict[str, Any] = {
+        "runs": 5,
+        "population": POPULATION,
+        "iterations": nominal,
+        "workers": 1,
+    }
+    try:
+        trial = search(case.data, case.model, entrant, bounds=case.bounds, **settings)
+    except Exception:  # its heats will report the fault
+        return nominal
+    first, total = trial.spent[:, 0].max(), trial.evaluations.max()
     return max(2, int(nominal * min((budget - first) / max(total - first, 1), 4)))

@@ -6,7 +6,6 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 import pandas as pd
-from scipy import stats
 
 from srgmlib._base.drawing import COLOURS, DASHES, time_axes
 from srgmlib._base.errors import one_of
@@ -134,7 +133,8 @@ def _shares(hit: Array) -> dict[str, float]:
 
 def _ranks(scores: Array) -> Array:
     """Rank the entrants of an (entrant, case, run) array. Those that tie share the better rank."""
-    return stats.rankdata(-scores.mean(axis=(1, 2)).round(12), method="min")
+    means = scores.mean(axis=(1, 2)).round(12)
+    return 1 + (means > means[:, None]).sum(axis=1)
 
 
 def _rank_interval(scores: Array, rng: np.random.Generator) -> tuple[Array, Array]:

@@ -9,18 +9,14 @@ from srgmlib._base.errors import InputError, one_of, whole
 from srgmlib._base.parallel import parallel_map
 from srgmlib._data.failures import FailureData
 from srgmlib._experiments.contest.cases import Box, Series, make_cases
-from srgmlib._experiments.contest.controls import CONTROLS
-from srgmlib._experiments.contest.heat import Heat, iterations_for, run_heat
+from srgmlib._experiments.contest.heat import CONTROLS, Heat, iterations_for, run_heat
 from srgmlib._experiments.contest.result import Contest, standings
 from srgmlib._models import ModelLike
-from srgmlib._optimizers import OPTIMIZERS
-from srgmlib._optimizers.plain import PlainOptimizer, name_of
-
-Entrant = str | PlainOptimizer
+from srgmlib._optimizers import OPTIMIZERS, Optimizer, name_of
 
 
 def contest(
-    entrants: Mapping[str, Entrant] | Iterable[Entrant] | Entrant,
+    entrants: Mapping[str, Optimizer] | Iterable[Optimizer] | Optimizer,
     budget: int = 4000,
     runs: int = 30,
     seed: int = 0,
@@ -45,7 +41,8 @@ def contest(
     Parameters
     ----------
     entrants : mapping, or list
-        By name: a name from `OPTIMIZERS`, which runs with 20 agents, or a function
+        By name: a name from `OPTIMIZERS`, or a loop as in `search`, which runs with 20 agents;
+        or a function
         ``optimizer(f, lower, upper, budget, rng)``. `f` takes one point, of shape (d,), or many,
         of shape (n, d); a point outside the box counts as the nearest one inside. `budget` is the
         evaluations left, and `rng` a NumPy generator.
@@ -87,8 +84,7 @@ def contest(
     cases = make_cases(series, models, bounds)
     calls = []
     for entrant in field.values():
-        built_in = isinstance(entrant, str) and entrant not in CONTROLS
-        iterations = iterations_for(str(entrant), cases[-1], budget) if built_in else 0
+        iterations = iterations_for(entrant, cases[-1], budget)
         for i, case in enumerate(cases):
             calls += [
                 (entrant, iterations, case, s, budget, runs, [seed, i]) for s in (False, True)
@@ -107,15 +103,15 @@ def contest(
 
 
 def _field(
-    entrants: Mapping[str, Entrant] | Iterable[Entrant] | Entrant, controls: bool
-) -> dict[str, Entrant]:
+    entrants: Mapping[str, Optimizer] | Iterable[Optimizer] | Optimizer, controls: bool
+) -> dict[str, Optimizer]:
     """Return everyone who runs, by name."""
     if isinstance(entrants, Mapping):
         named = [(str(name), entrant) for name, entrant in entrants.items()]
     else:
         listed = [entrants] if isinstance(entrants, str) or callable(entrants) else entrants
         named = [(name_of(entrant), entrant) for entrant in listed]
-    field: dict[str, Entrant] = {}
+    field: dict[str, Optimizer] = {}
     for name, entrant in [*named, *((name, name) for name in CONTROLS if controls)]:
         if not callable(entrant):
             one_of("optimizer", entrant, dict.fromkeys([*OPTIMIZERS, *CONTROLS]))

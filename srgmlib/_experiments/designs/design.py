@@ -3,7 +3,8 @@
 import sys
 import time
 import warnings
-from collections.abc import Mapping
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import contextmanager
 from dataclasses import KW_ONLY, dataclass, field
 
 import numpy as np
@@ -17,11 +18,13 @@ from srgmlib._base.types import Array, Objective
 from srgmlib._data.failures import FailureData
 from srgmlib._experiments.designs.problem import BoxProblem, Problem
 from srgmlib._experiments.designs.weibull import WeibullProblem
-from srgmlib._optimizers import ALGORITHMS, check_options
-from srgmlib._optimizers.task import Task
 
 STARTS = ("uniform", "em", "em-matched")
 METHODS = ("Nelder-Mead", "Powell", "CG", "BFGS", "L-BFGS-B", "TNC", "SLSQP")
+#: The step by which each method that needs a gradient estimates one, in SciPy.
+_DIFFERENCE_STEPS = {"CG": 2**-26, "BFGS": 2**-26, "SLSQP": 2**-26, "L-BFGS-B": 1e-8, "TNC": 1e-8}
+#: Takes the initial estimates; returns the point for the SciPy method, and the evaluations made.
+Opening = Callable[[Array, np.random.Generator], tuple[Array, int]]
 
 # Windows counts a thread's CPU time in ticks of 15.6 ms, longer than most runs. There, the wall
 # clock stands in for it.
@@ -65,7 +68,9 @@ class Design:
         whole("population", self.population, 3 if self.swarm else 1)
         whole("iterations", self.iterations)
         if self.swarm is not None:
-            check_options(self.swarm, self.options)
+            from srgmlib._optimizers.launch import settings_of  # only a swarm waits for Numba
+
+            settings_of(self.swarm, self.options)
         elif self.options:
             raise InputError("The options are the swarm's. Name a swarm, or leave them out.")
 
@@ -161,26 +166,43 @@ class Design:
 
 def trials(design: Design, problem: Problem, streams: list[np.random.SeedSequence]) -> Array:
     """Run a design once per stream. Columns: value, evaluations, CPU seconds, then the point."""
-    with np.errstate(all="ignore"), warnings.catch_warnings():
+    with np.errstate(all="ignore"), _opening(design, problem) as opening, warnings.catch_warnings():
         warnings.simplefilter("ignore")  # SciPy warns of each line search that meets infinity
-        return np.array([_trial(design, problem, np.random.default_rng(s)) for s in streams])
+        rngs = map(np.random.default_rng, streams)
+        return np.array([_trial(design, problem, opening, rng) for rng in rngs])
 
 
-def _trial(design: Design, problem: Problem, rng: np.random.Generator) -> list[float]:
-    """Run alone, not batched with other runs, so that the time is what one fit costs."""
-    began, evaluations = _clock(), 0
+@contextmanager
+def _opening(design: Design, problem: Problem) -> Iterator[Opening]:
+    """Make ready a design's swarm, or its choice among starts, before any clock runs."""
+
+    def best_start(starts: Array, rng: np.random.Generator) -> tuple[Array, int]:
+        if len(starts) == 1:
+            return starts[0], 0
+        values = np.fmin(problem.many(starts), np.inf)  # NaN becomes the worst value
+        return starts[values.argmin()], len(starts)
+
     if design.swarm is None:
-        starts = problem.starts(design.start, design.population, rng)
-        point = starts[0]
-        if len(starts) > 1:
-            values = np.fmin(problem.many(starts), np.inf)  # NaN becomes the worst value
-            point, evaluations = starts[values.argmin()], len(starts)
-    else:
-        task = Task(problem.many, problem.lower, problem.upper, 1, design.iterations, rng)
-        first = task.clip(problem.starts(design.start, design.population, rng))[None]
-        ALGORITHMS[design.swarm](task, first, design.iterations, **design.options)
-        point, evaluations = task.best[0, 0], int(task.evaluations[0])
+        yield best_start
+        return
+    from srgmlib._optimizers import kernels, launch
+    from srgmlib._optimizers.run import new_run
 
+    def swarm(starts: Array, rng: np.random.Generator) -> tuple[Array, int]:
+        run = new_run(kernel, (problem.lower, problem.upper), rng)
+        loop(run, np.ascontiguousarray(starts.clip(run.lower, run.upper)), design.iterations)
+        return run.best, int(run.spent())
+
+    loop = launch.loop_of(design.swarm, design.options)
+    with kernels.kernel_of(problem.many) as kernel:
+        yield swarm
+
+
+def _trial(
+    design: Design, problem: Problem, opening: Opening, rng: np.random.Generator
+) -> list[float]:
+    began = _clock()
+    point, evaluations = opening(problem.starts(design.start, design.population, rng), rng)
     best = np.inf
 
     def watched(x: Array) -> float:
@@ -193,5 +215,31 @@ def _trial(design: Design, problem: Problem, rng: np.random.Generator) -> list[f
         return value
 
     limit = {"maxfun" if design.method == "TNC" else "maxiter": 100}
-    optimize.minimize(watched, point, method=design.method, tol=1e-10, options=limit)
+    function: Callable[[Array], float] = watched
+    gradient = None
+    if design.method in _DIFFERENCE_STEPS:
+        differences = _ForwardDifferences(watched, _DIFFERENCE_STEPS[design.method])
+        function, gradient = differences.value, differences.gradient
+    optimize.minimize(function, point, method=design.method, jac=gradient, tol=1e-10, options=limit)
     return [best, evaluations, _clock() - began, *point]
+
+
+class _ForwardDifferences:
+    """SciPy's own estimate of a gradient, at the same points, without the checks that slow it."""
+
+    def __init__(self, function: Callable[[Array], float], step: float) -> None:
+        self.function, self.step = function, step
+        self.last: tuple[list[float], float] = [], np.nan
+
+    def value(self, x: Array) -> float:
+        if x.tolist() != self.last[0]:
+            self.last = x.tolist(), self.function(x)
+        return self.last[1]
+
+    def gradient(self, x: Array) -> Array:
+        centre, slopes = self.value(x), np.empty(len(x))
+        for j, at in enumerate(x.tolist()):
+            moved = x.copy()
+            moved[j] += self.step if at + self.step != at else at * 2**-26  # too small to tell
+            slopes[j] = (self.function(moved) - centre) / (moved[j] - at)
+        return slopes

@@ -6,7 +6,7 @@ from typing import Protocol
 import numpy as np
 
 from srgmlib._base.types import Array, Objective
-from srgmlib._optimizers.task import corners
+from srgmlib._optimizers.minimize import corners
 
 
 class Problem(Protocol):
@@ -15,8 +15,9 @@ class Problem(Protocol):
     lower: Array
     upper: Array
 
-    def many(self, points: Array) -> Array:
-        """Return the objective at many points."""
+    @property
+    def many(self) -> Objective:
+        """The objective at many points."""
 
     def one(self, point: Array) -> float:
         """Return the objective at one point."""
@@ -32,16 +33,18 @@ class BoxProblem:
     """Any function in a box."""
 
     def __init__(self, objective: Objective, bounds: Mapping[str, tuple[float, float]]) -> None:
-        self._objective = objective
-        self.lower, self.upper = corners(bounds)
+        from srgmlib._optimizers.kernels import compiled_kernel  # it imports Numba
 
-    def many(self, points: Array) -> Array:
-        """Return the objective at many points."""
-        return self._objective(points)
+        self.many, self._kernel = objective, compiled_kernel(objective)
+        self.lower, self.upper = corners(bounds)
 
     def one(self, point: Array) -> float:
         """Return the objective at one point, or at the nearest in the box."""
-        return float(self._objective(np.fmin(np.fmax(point, self.lower), self.upper)[None])[0])
+        inside, value = np.fmin(np.fmax(point, self.lower), self.upper)[None], np.empty(1)
+        if not self._kernel:
+            return float(self.many(inside)[0])
+        self._kernel[0](inside, self._kernel[1], value)
+        return float(value[0])
 
     def allows(self, point: Array) -> bool:
         """Allow any point: `one` clips it."""
