@@ -29,6 +29,7 @@ def workbook():
 def no_workbook(monkeypatch, tmp_path):
     """Hide the workbook from this process and from those it starts."""
     monkeypatch.delenv("SRGMLIB_DATA", raising=False)
+    monkeypatch.setenv("NUMBA_CACHE_DIR", os.environ.get("NUMBA_CACHE_DIR", str(outside.cache())))
     monkeypatch.setenv("XDG_CACHE_HOME", str(tmp_path / "cache"))
     monkeypatch.setattr(outside, "cache", lambda: tmp_path / "cache" / "srgmlib")
 

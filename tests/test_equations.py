@@ -1,16 +1,19 @@
-"""Each optimizer's steps against a plain-loop transcription, on the same random numbers.
+"""Each optimizer's steps against a separate transcription, on the same random numbers.
 
 The book's verdicts are too coarse to notice a wrong operator: a swarm with one still converges.
 """
+
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
 from scipy import integrate, stats
 
 import srgmlib as srgm
-from srgmlib._optimizers import ALGORITHMS
 from srgmlib._optimizers.fpa import levy, levy_sigma
-from srgmlib._optimizers.task import Task
+from srgmlib._optimizers.kernels import kernel_of
+from srgmlib._optimizers.launch import loop_of
+from srgmlib._optimizers.run import new_run, outcome
 from tests.optimizers import plain_loops, plain_rivals
 
 # No bound is 0 or another's negative, which would hide a wrong sign.
@@ -46,37 +49,29 @@ PAPERS = [
     ("bee", {}),
     ("bee", {"experienced": 0.01, "own_weight": 0.9, "radius": 0.5}),
 ]
-RIVALS = ["pso", "cuckoo", "firefly", "bat", "wolf", "fish", "abc", "dabc", "cga", "mga"]
-#: These draw only when some run needs it, so the runs of a batch cannot be followed one by one.
-ALONE = ("abc", "dabc", "cga", "mga")
+RIVALS = ["pso", "cuckoo", "firefly", "bat", "wolf", "fish", "abc", "dabc", "cga", "mga", "random"]
 
 
 def compare(name, options, objective, plain, population, iterations):
-    count, visited = 1 if name in ALONE else 3, []
+    for seed in range(3):
+        first = np.random.default_rng(seed + 9).uniform(LOWER, UPPER, (population, 3))
+        expected, visited = plain_loops.Run(objective, LOWER, UPPER, seed), []
+        plain(expected, list(first.copy()), iterations, **options)
 
-    def watched(points):
-        visited.extend(points.reshape(-1, 3).copy())
-        return objective(points)
+        def watched(points, visited=visited):
+            visited.extend(points)
+            return objective(points)
 
-    task = Task(watched, LOWER, UPPER, count, iterations, np.random.default_rng(7))
-    with np.errstate(all="ignore"):
-        ALGORITHMS[name](task, task.uniform(population), iterations, **options)
-
-    runs = [plain_loops.Run(objective, LOWER, UPPER, 7, i, count) for i in range(count)]
-    starts = [run.anywhere(population) for run in runs]
-    if name in ("hgwo", "hfpa"):
-        plain(runs, starts, iterations, **options)
-    else:
-        for run, first in zip(runs, starts, strict=True):
-            plain(run, first, iterations, **options)
-
-    expected = np.concatenate([run.visited for run in runs])
-    np.testing.assert_allclose(np.sort(visited, axis=0), np.sort(expected, axis=0), atol=1e-8)
-    for i, run in enumerate(runs):
-        length = task.iteration[i] + 1
-        assert task.spent[i, :length].tolist() == run.spent
-        assert task.history[i, :length] == pytest.approx(run.history)
-        assert task.handover[i] == run.handover
+        with kernel_of(watched) as kernel:
+            run = new_run(
+                kernel, (LOWER, UPPER), np.random.default_rng(seed), iterations=iterations
+            )
+            loop_of(name, options)(run, first, iterations)
+        _, history, spent, handover = outcome(run)
+        np.testing.assert_allclose(visited, expected.visited, atol=1e-8)
+        length = len(expected.history)
+        assert spent[:length].tolist() == expected.spent and handover == expected.handover
+        assert history[:length] == pytest.approx(expected.history)
 
 
 @pytest.mark.parametrize("objective", [bowl, terraces])
@@ -89,13 +84,15 @@ def test_a_papers_optimizer_follows_its_equations(name, options, objective):
 
 @pytest.mark.parametrize("name", RIVALS)
 def test_a_rival_follows_its_rules(name):
-    objective, iterations = (terraces, 70) if name == "mga" else (bowl, 40 if name in ALONE else 10)
-    compare(name, {}, objective, getattr(plain_rivals, name), 9, iterations)
+    plain = getattr(plain_rivals, name)
+    compare(name, {}, bowl, plain, 9, 15)
+    if name in ("abc", "dabc", "cga", "mga"):  # these need time to stall, and shift low values
+        compare(name, {}, lambda points: terraces(points) - 3, plain, 9, 110)
 
 
-def test_only_the_controls_have_no_transcription():
+def test_only_scipys_optimizer_has_no_transcription():
     transcribed = {name for name, _ in PAPERS} | set(RIVALS)
-    assert set(srgm.OPTIMIZERS) - transcribed == {"random", "differential-evolution"}
+    assert set(srgm.OPTIMIZERS) - transcribed == {"differential-evolution"}
 
 
 @pytest.mark.parametrize("power", [1.5, 1.2])
@@ -110,7 +107,8 @@ def test_levy(power):
         return integrate.quad(given, 0, min(9, (9 * sigma / x) ** power))[0]
 
     assert beyond(40) == pytest.approx(stats.levy_stable.sf(40, power, 0), rel=0.03)
-    steps = levy(np.random.default_rng(0), (200_000,), power)
+    run = SimpleNamespace(rng=np.random.default_rng(0))
+    steps = np.array([levy(run, sigma, power) for _ in range(200_000)])
     for x in (0.1, 0.5, 1, 3, 10, 40):
         for count in ((steps > x).sum(), (steps < -x).sum()):
             assert stats.binomtest(count, len(steps), beyond(x)).pvalue > 1e-4

@@ -58,3 +58,8 @@ def test_a_papers_chapter_runs_without_the_toolbox(paper):
                 lines.append(f"globals().update({small})")
     modules = modules_after("\n".join(lines), paper)
     assert "srgmlib._optimizers" in modules and "srgmlib._toolbox" not in modules
+
+
+def test_only_a_swarm_imports_numba():
+    code = "import srgmlib as s\nfrom srgmlib.book import Chapter\ndata = s.load('ohba')\n"
+    assert "numba" not in modules_after(code + "s.fit(data), s.assess(data), s.OPTIMIZERS")

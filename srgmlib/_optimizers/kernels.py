@@ -34,7 +34,8 @@ def rmse(points, data, values):
         total = 0.0
         for k in range(data.shape[1]):
             {each_time}
-            total += data[1, k] * ({mean} - data[2, k]) ** 2
+            square = ({mean} - data[2, k]) ** 2
+            total += data[1, k] * square if data[1, k] else 0.0
         values[i] = np.sqrt(total) if total < np.inf else np.inf
 """
 #: log 2 in two parts, of which the first can be multiplied by an exponent with no rounding.

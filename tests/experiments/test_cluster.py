@@ -49,7 +49,7 @@ def test_runs_equal_one_process_though_a_worker_is_killed_midway(cluster, tmp_pa
     home = os.getpid()
 
     def model(t, a, b):  # a worker signs in, then waits in the middle of its task
-        if os.getpid() != home and len(t) == 20 and not (tmp_path / "go").exists():
+        if np.ndim(a) and os.getpid() != home and not (tmp_path / "go").exists():
             (tmp_path / f"{os.getpid()}.pid").touch()
             deadline = time.monotonic() + 60
             while not (tmp_path / "go").exists() and time.monotonic() < deadline:

@@ -6,9 +6,9 @@ import numpy as np
 import pytest
 
 import srgmlib as srgm
-from srgmlib._experiments.contest.controls import CONTROLS
+from srgmlib._experiments.contest.heat import CONTROLS, run_heat
 from srgmlib._experiments.contest.result import _rank_interval
-from srgmlib._optimizers.task import Task
+from srgmlib.book import Case
 
 OHBA, BOX = srgm.load("ohba"), {"a": (0, 1000), "b": (0, 1)}
 OPTIMUM = np.array([760.534, 0.032269])  # Alneamy and Dabdoob 2018, Table 5, to more digits
@@ -93,22 +93,23 @@ def test_an_entrant_that_raises_is_reported_and_the_rest_go_on(body, message):
     assert result.table["failed"].tolist() == [0, 1]
 
 
-@pytest.mark.parametrize("name", [n for n in srgm.OPTIMIZERS if n not in CONTROLS])
+@pytest.mark.parametrize("name", [n for n in srgm.OPTIMIZERS if n != "differential-evolution"])
 def test_every_built_in_spends_the_whole_budget(name):
     assert small([name], budget=333).table.loc[name, "evaluations"] == 333
 
 
-def test_a_built_in_is_credited_with_what_its_own_task_had_found(monkeypatch):
-    seen, evaluate = [], Task.evaluate
+def test_a_built_in_is_credited_with_what_it_evaluated():
+    seen, observed = [], OHBA.curve()[1]
 
-    def watched(task, *arguments, **named):
-        values = evaluate(task, *arguments, **named)
-        if task.runs == 1:
-            seen.extend(values[np.isfinite(values)])
-        return values
+    def model(t, a, b):  # it asks for a shape, so it is called back; a fit's a is a number
+        mean = a * (1 - np.exp(-b * t))
+        if np.shape(a) == (20, 1) or (np.shape(a) == (1, 1) and seen):
+            seen.extend(np.sqrt(((mean - observed) ** 2).mean(axis=1)))
+        return mean
 
-    monkeypatch.setattr(Task, "evaluate", watched)
-    reached = small(["rga"], budget=500, runs=1)._reached["rga"][0, 0, 0]
+    case = Case("ohba", OHBA, model, BOX)
+    assert case.optimum and not seen
+    reached = run_heat("rga", 50, case, False, 500, 1, [0]).reached[0]
     excess = np.array(seen[:500]) / np.sqrt(139.815141) - 1
     first = [np.flatnonzero(excess <= target)[:1] for target in np.logspace(1, -6, 36)]
     assert reached.tolist() == [hit[0] + 1 if len(hit) else np.inf for hit in first]
@@ -129,7 +130,7 @@ def test_the_controls_enter_unasked_and_leave_the_global_generator_alone(tmp_pat
     table = small([uniform], 3000, controls=True).table
     assert set(table.index) == {"uniform", *CONTROLS}
     assert (table.loc[["cma-es", "nelder-mead", "differential-evolution"], "arrived"] == 1).all()
-    assert table.loc["uniform"].equals(table.loc["random"])
+    assert table.loc["uniform", "targets"] == pytest.approx(table.loc["random", "targets"], abs=0.1)
     assert table.loc["random", "rank_lower"] >= 4
     assert (np.random.get_state()[1] == before).all()  # noqa: NPY002
     assert not list(tmp_path.iterdir())

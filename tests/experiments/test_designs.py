@@ -8,6 +8,7 @@ import pytest
 
 import srgmlib as srgm
 from srgmlib._experiments.designs import breeding, encoding, evolution
+from srgmlib._experiments.designs import design as design_module
 from srgmlib._experiments.designs.design import METHODS
 from srgmlib._experiments.designs.weibull import WeibullProblem
 
@@ -146,3 +147,14 @@ def test_a_design_minimises_any_function_in_a_box_and_keeps_to_it():
     assert runs["value"].tolist() == pytest.approx([9] * 3)
     with pytest.raises(ValueError, match="Bound y by a finite"):
         design.minimize(distance, {"x": (0, 1), "y": (0, np.inf)})
+
+
+@pytest.mark.parametrize("method", design_module._DIFFERENCE_STEPS)
+@pytest.mark.parametrize("start", ["em", "uniform"])
+def test_our_gradient_leads_scipy_where_its_own_would(start, method, monkeypatch):
+    def run():
+        return srgm.Design(start, None, method, population=3).run(SYS1, 12).drop(columns="seconds")
+
+    ours = run()
+    monkeypatch.setattr(design_module, "_DIFFERENCE_STEPS", {})
+    assert ours.equals(run())

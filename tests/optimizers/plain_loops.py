@@ -1,41 +1,41 @@
-"""The optimizers of the five papers, transcribed from their equations one agent at a time.
+"""The optimizers of the five papers, transcribed from their equations in NumPy's vectors.
 
 Nothing here comes from the library, and each paper's constants are written out again.
 """
 
-import copy
 from math import cos, exp, inf, pi
 
 import numpy as np
 
+SIGMA = 0.6965745025576967  # equation 10 of Alneamy and Dabdoob 2018, which `test_levy` checks
+
 
 class Run:
-    """One run of a batch: its share of the batch's random numbers, and its books."""
+    """One run's random numbers, from NumPy's own generators, and its books."""
 
-    def __init__(self, objective, lower, upper, seed, index, runs):
-        self.objective, self.lower, self.upper = objective, lower, upper
-        self.rng, self.index, self.runs, self.d = (
-            np.random.default_rng(seed),
-            index,
-            runs,
-            len(lower),
-        )
+    def __init__(self, objective, lower, upper, seed):
+        self.objective, self.lower, self.upper, self.d = objective, lower, upper, len(lower)
+        self.rng, bits = np.random.default_rng(seed), np.random.SFC64()
+        state = np.append(self.rng.bit_generator.random_raw(3), np.uint64(1))
+        bits.state = bits.state | {"state": {"state": state}}
+        self.uniforms = np.random.Generator(bits)
         self.best, self.best_value, self.handover = None, inf, 0
         self.visited, self.history, self.spent = [], [], []
 
-    def draw(self, law, shape, *parameters, axis=0):
-        """Draw for the whole batch, whose runs lie along `axis`, and keep this run's part."""
-        size = (*shape[:axis], self.runs, *shape[axis:])
-        return getattr(self.rng, law)(*parameters, size=size).take(self.index, axis)
+    def rand(self, *shape):
+        return self.uniforms.random(shape or None)
 
-    def rand(self, *shape, axis=0):
-        return self.draw("random", shape, axis=axis)
+    def index(self, n):
+        return int(self.rand() * n)
 
-    def anywhere(self, n):
-        return [self.lower + r * (self.upper - self.lower) for r in self.rand(n, self.d)]
+    def another(self, i, n):
+        return [*range(i + 1, n), *range(i)][self.index(n - 1)]
+
+    def anywhere(self):
+        return self.lower + self.rand(self.d) * (self.upper - self.lower)
 
     def clip(self, x):
-        return np.array([min(max(x[j], self.lower[j]), self.upper[j]) for j in range(self.d)])
+        return np.clip(x, self.lower, self.upper)
 
     def f(self, x):
         value = float(self.objective(x))
@@ -61,16 +61,9 @@ def fittest(count, X, values):
 
 def wolves_move(run, X, leaders, a):
     """Equations 15 to 23 of Alneamy and Dabdoob 2017."""
-    r1, r2 = run.rand(2, 3, len(X), run.d, axis=2)
-    moved = []
-    for i, x in enumerate(X):
-        position = np.zeros(run.d)
-        for j in range(run.d):
-            for k, leader in enumerate(leaders):  # alpha, beta, delta
-                A, C = 2 * a * r1[k, i, j] - a, 2 * r2[k, i, j]
-                position[j] += leader[j] - A * abs(C * leader[j] - x[j])
-        moved.append(run.clip(position / 3))
-    return moved
+    r1, r2 = run.rand(len(X), run.d, 3, 2).transpose(3, 2, 0, 1)
+    prey, A, C = np.array(leaders)[:, None], a * (2 * r1 - 1), 2 * r2
+    return list(run.clip((prey - A * abs(C * prey - np.array(X))).mean(axis=0)))
 
 
 def gwo(run, X, T, values=None):
@@ -83,27 +76,21 @@ def gwo(run, X, T, values=None):
 
 def rga(run, X, T, crossover=0.5, mutation=0.1, outward=0.0, tolerance=0.0001, points=None):
     """Equations 25 to 28 of the same paper, and the listing in their paper of 2018."""
-    values, n, checked = run.begin(X), len(X), None
-    half = n // 2
+    values, checked = run.begin(X), None
     for G in range(1, T + 1):
-        shuffled = list(run.rand(n).argsort())
-        crosses, r, sign, mutates, s = (run.rand(half) for _ in range(5))
-        side = run.rand(half, run.d)
-        for k in range(half):
-            # Under top-mate selection the mates are a random pairing, with the fitter one first.
-            one, two = sorted([shuffled[k], shuffled[half + k]], key=values.__getitem__)
-            child = X[two].copy()
-            if crosses[k] < crossover:
-                step = r[k] * (X[one] - X[two])
-                child = X[one] + step if sign[k] < outward else X[one] - step
-            if mutates[k] < mutation:
-                f_G = (s[k] * (1 - G / T)) ** 5
-                for j in range(run.d):
-                    if side[k, j] < 0.5:
-                        child[j] = child[j] + (run.upper[j] - child[j]) * f_G
-                    else:
-                        child[j] = child[j] - (child[j] - run.lower[j]) * f_G
-            if crosses[k] < crossover or mutates[k] < mutation:
+        unpaired = sorted(range(len(X)), key=values.__getitem__)
+        for _ in range(len(X) // 2):
+            one, two = unpaired[0], unpaired[1 + run.index(len(unpaired) - 1)]
+            unpaired = [i for i in unpaired if i not in (one, two)]
+            child, (crosses, mutates) = X[two], run.rand(2) < [crossover, mutation]
+            if crosses:
+                step = run.rand() * (X[one] - X[two])
+                child = X[one] + step if run.rand() < outward else X[one] - step
+            if mutates:
+                f_G = (run.rand() * (1 - G / T)) ** 5
+                up, down = child + (run.upper - child) * f_G, child - (child - run.lower) * f_G
+                child = np.where(run.rand(run.d) < 0.5, up, down)
+            if crosses or mutates:
                 X[two] = run.clip(child)
                 values[two] = run.f(X[two])
         run.end_iteration()
@@ -112,49 +99,36 @@ def rga(run, X, T, crossover=0.5, mutation=0.1, outward=0.0, tolerance=0.0001, p
             if checked is not None and abs(now - checked) < tolerance:
                 break
             checked = now
-    return X, values
+    return values
 
 
 def fpa(run, X, T, values=None, switch=0.8, listing=False):
     """Equations 5, 6 and 9 of Alneamy and Dabdoob 2018; or their listing."""
     values, n, tried = values or run.begin(X), len(X), list(X)
-    sigma = 0.6965745025576967  # equation 10, which `test_levy` checks
     for _ in range(T):
-        r = run.rand(n, axis=1)
-        U = run.draw("normal", (n, run.d), 0, sigma, axis=1)
-        V = run.draw("normal", (n, run.d), axis=1)
-        epsilon = run.rand(n, axis=1)
-        j = run.draw("integers", (n,), n, axis=1)
-        k = (j + run.draw("integers", (n,), 1, n, axis=1)) % n
         for i in range(n):
-            if r[i] < switch:
-                new = X[i] + 0.01 * (U[i] / abs(V[i]) ** (1 / 1.5)) * (X[i] - run.best)
+            if run.rand() < switch:
+                U, V = run.rng.normal(0, [SIGMA, 1], (run.d, 2)).T
+                new = X[i] + 0.01 * (U / abs(V) ** (1 / 1.5)) * (X[i] - run.best)
             else:
-                new = (tried[i] if listing else X[i]) + epsilon[i] * (X[j[i]] - X[k[i]])
+                k = run.another(j := run.index(n), n)
+                new = (tried[i] if listing else X[i]) + run.rand() * (X[j] - X[k])
             tried[i] = new if listing else run.clip(new)
             if (value := run.f(tried[i])) <= values[i]:
                 X[i], values[i] = tried[i], value
         run.end_iteration()
 
 
-def genetic_phase(runs, starts, T, **options):
-    """Run RGA on each run. The batch draws random numbers until its last run has stopped."""
-    ends = [rga(run, X, T, **options) for run, X in zip(runs, starts, strict=True)]
-    last = max(runs, key=lambda run: len(run.history)).rng
-    for run in runs:
-        run.rng, run.handover = copy.deepcopy(last), len(run.history) - 1
-    return zip(runs, ends, strict=True)
+def hgwo(run, X, T, **options):
+    values = rga(run, X, T // 2, **options)
+    run.handover = len(run.history) - 1
+    gwo(run, X, T - T // 2, values)
 
 
-def hgwo(runs, starts, T, **options):
-    for run, (X, values) in genetic_phase(runs, starts, T // 2, **options):
-        gwo(run, X, T - T // 2, values)
-
-
-def hfpa(runs, starts, T, switch=0.8, listing=False, points=None):
-    mutation = 0 if listing else 0.1
-    for run, (X, values) in genetic_phase(runs, starts, T, mutation=mutation, points=points):
-        fpa(run, X, T - run.handover, values, switch, listing)
+def hfpa(run, X, T, switch=0.8, listing=False, points=None):
+    values = rga(run, X, T, mutation=0 if listing else 0.1, points=points)
+    run.handover = len(run.history) - 1
+    fpa(run, X, T - run.handover, values, switch, listing)
 
 
 def mwoa(
@@ -163,29 +137,24 @@ def mwoa(
 ):  # fmt: skip
     """Figure 2 of Lu and Ma 2018."""
     values, n, d = run.begin(X), len(X), run.d
-
-    def each(differs, law="random", *parameters):
-        """Draw for each whale, and for each of its dimensions too if it `differs` by them."""
-        return np.broadcast_to(run.draw(law, (n, d if differs else 1), *parameters), (n, d))
-
+    # For r1, r2, the random whale and p: which are drawn for each dimension, and not only once.
+    drawn = np.tile([vectors, vectors, not vectors, per_dimension], (d, 1))
+    drawn[0] = True
     for t in range(T):
-        a, star, pod = 2 * (1 - t / T), run.best, list(X)
-        r1, r2, r3, r4 = each(vectors), each(vectors), run.rand(n), run.rand(n)
-        partner, p = each(not vectors, "integers", n), each(per_dimension)
-        for i in range(n):
-            B, trial = (a + 2) * r3[i] - 2, np.zeros(d)
-            turn = 1 - (1 - r4[i]) * (3 + t / T if tightening else 2)
-            for j in range(d):
-                A, C = 2 * a * r1[i, j] - a, 2 * r2[i, j]
-                if p[i, j] >= 0.5:
-                    helix = exp(spiral_constant * turn) * cos(2 * pi * turn)
-                    trial[j] = abs(star[j] - pod[i][j]) * helix + star[j]
-                elif B < 0 if late_exploration else abs(A) < 1:
-                    trial[j] = star[j] - A * abs(C * star[j] - pod[i][j])
-                else:
-                    other = pod[partner[i, j]][j]
-                    trial[j] = other - A * abs(C * other - pod[i][j])
-            value = run.f(trial := run.clip(trial))
+        a, star, pod = 2 * (1 - t / T), run.best, np.array(X)
+        for i, x in enumerate(pod):
+            B = (a + 2) * run.rand() - 2
+            turn = 1 - (1 - run.rand()) * (3 + t / T if tightening else 2)
+            draws = np.zeros((d, 4))
+            draws[drawn] = run.rand(drawn.sum())
+            r1, r2, r3, p = np.where(drawn, draws, draws[0]).T
+            A, C, other = 2 * a * r1 - a, 2 * r2, pod[(r3 * n).astype(int), range(d)]
+            exploits = B < 0 if late_exploration else abs(A) < 1
+            circle = np.where(
+                exploits, star - A * abs(C * star - x), other - A * abs(C * other - x)
+            )
+            spiral = abs(star - x) * exp(spiral_constant * turn) * cos(2 * pi * turn) + star
+            value = run.f(trial := run.clip(np.where(p >= 0.5, spiral, circle)))
             if value <= values[i] or not greedy:
                 X[i], values[i] = trial, value
         run.end_iteration()
@@ -203,19 +172,19 @@ def obl_gwo(run, X, T, extra_step=True, as_printed=False):
         opposites = [run.clip(low + high - z) for z in Z]
         return fittest(len(Z), Z + opposites, values + [run.f(z) for z in opposites])
 
-    X, values = with_opposites(X, [run.f(x) for x in X])
+    X, values = with_opposites(*fittest(n, X, [run.f(x) for x in X]))
     leaders, scores = X[:3], values[:3]
     run.end_iteration()
     for t in range(T):
         a = 2 - 2 * t / T
-        X = wolves_move(run, X, leaders, a)
-        r1, r2, r3, r4, r5 = run.rand(5, n, axis=1)
-        scouts = []
-        for i, k in enumerate(run.draw("integers", (n,), n)):
-            if r5[i] >= 0.5:
-                scout = X[k] - r1[i] * abs(X[k] - 2 * r2[i] * (X[k] if as_printed else X[i]))
+        X, scouts = wolves_move(run, X, leaders, a), []
+        for x in X:
+            if run.rand() >= 0.5:
+                other, (r1, r2) = X[run.index(n)], run.rand(2)
+                scout = other - r1 * abs(other - 2 * r2 * (other if as_printed else x))
             else:
-                scout = (leaders[0] - sum(X) / n) - r3[i] * (low + r4[i] * (high - low))
+                r3, r4 = run.rand(2)
+                scout = (leaders[0] - sum(X) / n) - r3 * (low + r4 * (high - low))
             scouts.append(run.clip(scout))
         if not extra_step:
             X = [scouts[i] if r < a / 2 else X[i] for i, r in enumerate(run.rand(n))]
@@ -233,18 +202,17 @@ def bee(run, X, T, experienced=0.33, onlookers=0.33, own_weight=0.5, swarm_weigh
     own, own_values = list(X), list(values)
     top = min(n, max(1, round(experienced * n)))
     for _ in range(T):
-        order, hive, best = sorted(range(n), key=values.__getitem__), list(X), run.best
-        r1, r2 = run.rand(2, n, axis=1)
-        guide, way = run.draw("integers", (n,), top), run.draw("uniform", (n, run.d), -1, 1)
-        for i, x in enumerate(hive):
-            if order.index(i) < top:
-                step = own_weight * r1[i] * (own[i] - x) + swarm_weight * r2[i] * (best - x)
-            elif order.index(i) < top + round(onlookers * n):
-                step = swarm_weight * r2[i] * (hive[order[guide[i]]] - x)
+        order, hive = sorted(range(n), key=values.__getitem__), list(X)
+        for i in order:
+            x, guide, (r1, r2) = hive[i], hive[order[run.index(top)]], run.rand(2)
+            if i in order[:top]:
+                step = own_weight * r1 * (own[i] - x) + swarm_weight * r2 * (run.best - x)
+            elif i in order[top:][: round(onlookers * n)]:
+                step = swarm_weight * r2 * (guide - x)
             else:
-                step = radius * r1[i] * (run.upper - run.lower) * way[i]
+                step = radius * r1 * (run.upper - run.lower) * (2 * run.rand(run.d) - 1)
             X[i] = run.clip(x + step)
-            values[i] = run.f(X[i])
+        values = run.begin(X)
+        for i in range(n):
             if values[i] < own_values[i]:
                 own[i], own_values[i] = X[i], values[i]
-        run.end_iteration()

@@ -5,8 +5,7 @@ import pytest
 
 import srgmlib as srgm
 from srgmlib._experiments.designs.encoding import SWARMS
-from srgmlib._optimizers import minimize
-from srgmlib.book import lower
+from srgmlib.book import lower, minimize
 
 DATA = srgm.load("tohma-111")
 WIDE = {"a": (-1000, 1000), "b": (-10, 10)}  # exp(10 * 111) overflows
@@ -63,7 +62,7 @@ def test_a_swarm_beats_random_search_at_equal_evaluations(swarm):
         return ((points - 1.3) ** 2).sum(axis=-1)
 
     box = dict.fromkeys("uvwxy", (-5.12, 5.12))
-    settings = {"runs": 20, "population": 20, "seed": 0}
+    settings = {"runs": 100, "population": 20, "seed": 0}
     ours = minimize(sphere, box, swarm, iterations=150, **settings)
     control = minimize(sphere, box, "random", iterations=ours.evaluations.max() // 20, **settings)
     assert control.evaluations.min() >= ours.evaluations.max()
@@ -88,6 +87,7 @@ def test_search_and_fit_minimise_the_same_thing(name, method):
         ({"runs": 0}, "runs must be"),
         ({"seed": "1"}, "seed must be"),
         ({"optimizer": "pso", "options": {"inerta": 1}}, "Did you mean 'inertia'"),
+        ({"optimizer": "pso", "options": {"inertia": "1"}}, "inertia must be a number"),
     ],
 )
 def test_bad_arguments_are_named(arguments, message):

@@ -88,7 +88,7 @@ def vocabularies(root):
     import srgmlib as srgm
     from srgmlib import book
     from srgmlib._cli import app
-    from srgmlib._optimizers import ALGORITHMS
+    from srgmlib._optimizers import function_of
     from srgmlib.book._scoreboard import COLUMNS
 
     data, times = srgm.load("tandem-1"), srgm.load("s2")
@@ -119,8 +119,8 @@ def vocabularies(root):
         "Design.run columns": srgm.Design().run(times),
         "evolve_designs tables": [*search.designs, *search.shares],
     }
-    for name, function in ALGORITHMS.items():
-        options = [a["name"] for a in arguments(function) if a["kind"] == "KEYWORD_ONLY"]
+    for name in srgm.OPTIMIZERS:
+        options = [a["name"] for a in arguments(function_of(name)) if "default" in a]
         found[f"{name} options"] = options
     with contextlib.chdir(root):
         for command in JSON_COMMANDS:

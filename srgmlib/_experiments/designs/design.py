@@ -229,15 +229,15 @@ class _ForwardDifferences:
 
     def __init__(self, function: Callable[[Array], float], step: float) -> None:
         self.function, self.step = function, step
-        self.last: tuple[list[float], float] = [], np.nan
+        self.last = b"", np.nan
 
     def value(self, x: Array) -> float:
-        if x.tolist() != self.last[0]:
-            self.last = x.tolist(), self.function(x)
+        self.last = x.tobytes(), self.function(x)
         return self.last[1]
 
     def gradient(self, x: Array) -> Array:
-        centre, slopes = self.value(x), np.empty(len(x))
+        centre = self.last[1] if x.tobytes() == self.last[0] else self.value(x)
+        slopes = np.empty(len(x))
         for j, at in enumerate(x.tolist()):
             moved = x.copy()
             moved[j] += self.step if at + self.step != at else at * 2**-26  # too small to tell

@@ -7,11 +7,12 @@ import numpy as np
 import pandas as pd
 from scipy import special
 
+from srgmlib._base.arrays import columns, in_chunks
 from srgmlib._base.errors import DataError, InputError, one_of, share
 from srgmlib._base.types import Array, Objective
 from srgmlib._data.failures import FailureCounts, FailureData
 from srgmlib._fitting.newton import polish
-from srgmlib._fitting.objectives import columns, in_chunks, require_enough
+from srgmlib._fitting.objectives import require_enough
 from srgmlib._fitting.result import Params
 from srgmlib._toolbox.analysis.covariates.hazards import BY_NAME, HAZARDS
 from srgmlib._toolbox.analysis.covariates.result import CovariateFit, log_chances
