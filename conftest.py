@@ -5,8 +5,8 @@ from contextlib import ExitStack
 
 import matplotlib
 
+from srgmlib._cli.reproduce import build_environment
 from srgmlib._optimizers import QUIET
-from srgmlib.book._runner import build_environment
 
 matplotlib.use("agg")
 os.environ[QUIET] = "1"  # whether code is compiled yet must not change a notebook's outputs

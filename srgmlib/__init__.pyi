@@ -5,8 +5,6 @@ from ._data.catalogue import catalogue as catalogue
 from ._data.catalogue import load as load
 from ._data.failures import FailureCounts as FailureCounts
 from ._data.failures import FailureTimes as FailureTimes
-from ._experiments.contest.result import Contest as Contest
-from ._experiments.contest.run import contest as contest
 from ._experiments.designs.design import Design as Design
 from ._experiments.designs.evolution import evolve_designs as evolve_designs
 from ._experiments.search import search as search
@@ -35,6 +33,8 @@ from ._toolbox.analysis.simulate import simulate as simulate
 from ._toolbox.analysis.trend import Trend as Trend
 from ._toolbox.analysis.trend import trend as trend
 from ._toolbox.analysis.uncertainty import uncertainty as uncertainty
+from ._toolbox.contest.result import Contest as Contest
+from ._toolbox.contest.run import contest as contest
 from ._toolbox.outlook.assess import Assessment as Assessment
 from ._toolbox.outlook.assess import Range as Range
 from ._toolbox.outlook.assess import assess as assess

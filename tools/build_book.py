@@ -14,7 +14,7 @@ from pathlib import Path
 
 import yaml
 
-from srgmlib.book._runner import reproduce
+from srgmlib._cli.reproduce import reproduce
 
 ROOT = Path(__file__).parents[1]
 

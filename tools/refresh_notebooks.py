@@ -5,7 +5,7 @@ import sys
 import tempfile
 from pathlib import Path
 
-from srgmlib.book._runner import reproduce
+from srgmlib._cli.reproduce import reproduce
 from tools.build_book import ROOT, export_picture
 
 

@@ -46,7 +46,7 @@ def reproduce(
 
     Exits with 1 if a verdict is not the expected one. Needs the `book` extra.
     """
-    from srgmlib.book._runner import reproduce as run
+    from srgmlib._cli.reproduce import reproduce as run
 
     pairs = [pair.partition("=")[::2] for pair in parameters or []]
     if problems := run(chapters or [], dict(pairs), out, workers):
@@ -63,7 +63,7 @@ def record(
 
     The chapter reads the record.json in its folder. Needs the `book` extra.
     """
-    from srgmlib.book._runner import record as run
+    from srgmlib._cli.reproduce import record as run
 
     run(chapter, out, seed)
     print(f"Recorded in {out}")

@@ -1,14 +1,13 @@
 """The published series, by name."""
 
 import difflib
-from pathlib import Path
 
 import pandas as pd
 
 from srgmlib._base.errors import DataError, one_of
 from srgmlib._base.paths import DATA
 from srgmlib._data import workbook
-from srgmlib._data.failures import FailureCounts, FailureData, FailureTimes, relabelled
+from srgmlib._data.failures import FailureCounts, FailureData, FailureTimes
 
 
 def catalogue() -> pd.DataFrame:
@@ -89,15 +88,14 @@ def _from_workbook(name: str, sheet: str, unit: str) -> FailureData:
             f"{name} is in SFRAT's workbook, which is not on this machine. Run "
             f"`srgm data download`, or set SRGMLIB_DATA to a folder that holds {workbook.FILE}."
         )
-    if name.startswith("sfrat/"):  # its sheets have several layouts
-        return relabelled(_read(path, sheet=sheet), name=name)
-    table = pd.read_excel(path, sheet, engine="calamine")
-    return FailureCounts(table["FC"], table["T"], name=name, unit=unit)
-
-
-def file_or_series(source: str) -> FailureData:
-    """Read `source` if it is a file; otherwise load it by name."""
-    return _read(Path(source)) if Path(source).is_file() else load(require_series(source))
+    with pd.ExcelFile(path, engine="calamine") as book:
+        if (sheet := sheet.strip().upper()) not in book.sheet_names:
+            raise DataError(f"The workbook has no {sheet}. It has {', '.join(book.sheet_names)}.")
+        table = book.parse(sheet)
+    if "FC" not in table:  # a row a failure; FT is its time, and FC would be a period's count
+        return FailureTimes(table["FT" if "FT" in table else "T"], name=name, unit=unit)
+    others = table.drop(columns=["T", "FC", "CFC"])
+    return FailureCounts(table["FC"], table["T"], covariates=others, name=name, unit=unit)
 
 
 def require_series(source: str) -> str:
@@ -109,10 +107,3 @@ def require_series(source: str) -> str:
     raise FileNotFoundError(
         f"{source} is neither a file nor a published series. {hint}`srgm data list` names them."
     )
-
-
-def _read(path: Path, sheet: str | None = None) -> FailureData:
-    """Read a file of unknown layout. This is the core's only use of the toolbox."""
-    from srgmlib._toolbox.reading import read
-
-    return read(path, sheet=sheet)

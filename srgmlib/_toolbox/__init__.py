@@ -1,1 +1,1 @@
-"""For a reader's own failure log. No paper's chapter needs any of it."""
+"""For a reader's own failure log, or own optimizer. No paper's chapter needs any of it."""

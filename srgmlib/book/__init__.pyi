@@ -1,5 +1,9 @@
 from ._chapter import Chapter as Chapter
 from ._chapter import CheckFailed as CheckFailed
+from ._display import say as say
+from ._display import show_figure as show_figure
+from ._display import show_table as show_table
+from ._display import use_style as use_style
 from ._evidence import Claim as Claim
 from ._evidence import best as best
 from ._evidence import draws as draws
@@ -14,7 +18,3 @@ from ._toolkit import Trial as Trial
 from ._toolkit import least_squares as least_squares
 from ._toolkit import minimize as minimize
 from ._toolkit import parallel_map as parallel_map
-from ._toolkit import say as say
-from ._toolkit import show_figure as show_figure
-from ._toolkit import show_table as show_table
-from ._toolkit import use_style as use_style

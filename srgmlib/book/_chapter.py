@@ -8,13 +8,13 @@ from typing import Any
 
 import numpy as np
 
-from srgmlib._base.display import Output, say, use_style
 from srgmlib._base.errors import InputError, one_of, whole
 from srgmlib._base.records import describe, provenance, read_record
 from srgmlib._data import workbook
-from srgmlib._data.catalogue import file_or_series, in_workbook, load
+from srgmlib._data.catalogue import in_workbook, load
 from srgmlib._data.failures import FailureData
 from srgmlib._experiments.study import Case, Trial, trial_of
+from srgmlib.book._display import Output, say, use_style
 from srgmlib.book._evidence import Evidence
 from srgmlib.book._folders import find
 from srgmlib.book._rules import Judgement, judge
@@ -68,7 +68,11 @@ class Chapter:
         }
         if not isinstance(dataset, str):
             raise InputError(f'dataset must be a series, a file or "", not {dataset!r}.')
-        self.data: FailureData | None = file_or_series(dataset) if dataset else None
+        self.data: FailureData | None = None
+        if dataset:
+            from srgmlib._toolbox.reading import file_or_series  # the paper's own data needs none
+
+            self.data = file_or_series(dataset)
         self._applies = self._settings == protocol and not dataset
         self._problems: list[str] = []
         self._explained: dict[str, str] = {}

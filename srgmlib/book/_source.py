@@ -5,8 +5,8 @@ import inspect
 from collections.abc import Callable
 from pathlib import Path
 
-from srgmlib._base.display import Output
 from srgmlib._base.errors import InputError
+from srgmlib.book._display import Output
 
 _PACKAGE = Path(__file__).parents[1]
 _OPTIMIZERS = _PACKAGE / "_optimizers"

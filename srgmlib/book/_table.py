@@ -6,8 +6,8 @@ import re
 
 import pandas as pd
 
-from srgmlib._base.display import Output
 from srgmlib._base.markup import table_html
+from srgmlib.book._display import Output
 from srgmlib.book._evidence import Claim, Evidence, Sample
 from srgmlib.book._rules import Judgement, last_digit
 from srgmlib.book._scoreboard import MARKS, NOT_APPLICABLE, Row, anchor, unexpected

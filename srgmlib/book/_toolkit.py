@@ -1,19 +1,8 @@
 """What the lower layers lend to a chapter. A lazy stub can name only its own package's modules."""
 
-from srgmlib._base.display import say, show_figure, show_table, use_style
 from srgmlib._base.parallel import parallel_map
 from srgmlib._experiments.search import least_squares
 from srgmlib._experiments.study import Case, Trial
 from srgmlib._optimizers.minimize import minimize
 
-__all__ = [
-    "Case",
-    "Trial",
-    "least_squares",
-    "minimize",
-    "parallel_map",
-    "say",
-    "show_figure",
-    "show_table",
-    "use_style",
-]
+__all__ = ["Case", "Trial", "least_squares", "minimize", "parallel_map"]

@@ -1,6 +1,7 @@
 import hashlib
 
 import numpy as np
+import pandas as pd
 import pytest
 
 import srgmlib as srgm
@@ -134,3 +135,11 @@ def test_a_bad_download_leaves_nothing(served_workbook, content, message):
     with pytest.raises(srgm.DataError, match=message):
         sfrat.download()
     assert sfrat.find() is None
+
+
+def test_every_sheet_of_the_workbook_loads_as_the_reader_reads_it(workbook):
+    for sheet in set(pd.ExcelFile(workbook, engine="calamine").sheet_names) - {"DATA13"}:
+        assert srgm.load(f"sfrat/{sheet.lower()}") == srgm.read(workbook, sheet=sheet)
+    for sheet, message in {"DATA13": "goes back in time", "DATA99": "has no DATA99"}.items():
+        with pytest.raises(srgm.DataError, match=message):
+            srgm.load(f"sfrat/{sheet}")

@@ -149,12 +149,12 @@ def test_a_design_minimises_any_function_in_a_box_and_keeps_to_it():
         design.minimize(distance, {"x": (0, 1), "y": (0, np.inf)})
 
 
-@pytest.mark.parametrize("method", design_module._DIFFERENCE_STEPS)
+@pytest.mark.parametrize("method", design_module.DIFFERENCE_STEPS)
 @pytest.mark.parametrize("start", ["em", "uniform"])
 def test_our_gradient_leads_scipy_where_its_own_would(start, method, monkeypatch):
     def run():
         return srgm.Design(start, None, method, population=3).run(SYS1, 12).drop(columns="seconds")
 
     ours = run()
-    monkeypatch.setattr(design_module, "_DIFFERENCE_STEPS", {})
+    monkeypatch.setattr(design_module, "DIFFERENCE_STEPS", {})
     assert ours.equals(run())

@@ -16,13 +16,13 @@ from srgmlib._base.errors import InputError, one_of, whole
 from srgmlib._base.parallel import parallel_map
 from srgmlib._base.types import Array, Objective
 from srgmlib._data.failures import FailureData
-from srgmlib._experiments.designs.problem import BoxProblem, Problem
+from srgmlib._experiments.designs.gradient import DIFFERENCE_STEPS, ForwardDifferences
+from srgmlib._experiments.designs.problem import BoxProblem
 from srgmlib._experiments.designs.weibull import WeibullProblem
 
 STARTS = ("uniform", "em", "em-matched")
 METHODS = ("Nelder-Mead", "Powell", "CG", "BFGS", "L-BFGS-B", "TNC", "SLSQP")
-#: The step by which each method that needs a gradient estimates one, in SciPy.
-_DIFFERENCE_STEPS = {"CG": 2**-26, "BFGS": 2**-26, "SLSQP": 2**-26, "L-BFGS-B": 1e-8, "TNC": 1e-8}
+Problem = WeibullProblem | BoxProblem
 #: Takes the initial estimates; returns the point for the SciPy method, and the evaluations made.
 Opening = Callable[[Array, np.random.Generator], tuple[Array, int]]
 
@@ -217,29 +217,8 @@ def _trial(
     limit = {"maxfun" if design.method == "TNC" else "maxiter": 100}
     function: Callable[[Array], float] = watched
     gradient = None
-    if design.method in _DIFFERENCE_STEPS:
-        differences = _ForwardDifferences(watched, _DIFFERENCE_STEPS[design.method])
+    if design.method in DIFFERENCE_STEPS:
+        differences = ForwardDifferences(watched, DIFFERENCE_STEPS[design.method])
         function, gradient = differences.value, differences.gradient
     optimize.minimize(function, point, method=design.method, jac=gradient, tol=1e-10, options=limit)
     return [best, evaluations, _clock() - began, *point]
-
-
-class _ForwardDifferences:
-    """SciPy's own estimate of a gradient, at the same points, without the checks that slow it."""
-
-    def __init__(self, function: Callable[[Array], float], step: float) -> None:
-        self.function, self.step = function, step
-        self.last = b"", np.nan
-
-    def value(self, x: Array) -> float:
-        self.last = x.tobytes(), self.function(x)
-        return self.last[1]
-
-    def gradient(self, x: Array) -> Array:
-        centre = self.last[1] if x.tobytes() == self.last[0] else self.value(x)
-        slopes = np.empty(len(x))
-        for j, at in enumerate(x.tolist()):
-            moved = x.copy()
-            moved[j] += self.step if at + self.step != at else at * 2**-26  # too small to tell
-            slopes[j] = (self.function(moved) - centre) / (moved[j] - at)
-        return slopes

@@ -1,32 +1,11 @@
-"""What a design can be run on."""
+"""A function in a box, as a problem for a design. `weibull` has the paper's own problem."""
 
 from collections.abc import Mapping
-from typing import Protocol
 
 import numpy as np
 
 from srgmlib._base.types import Array, Objective
 from srgmlib._optimizers.minimize import corners
-
-
-class Problem(Protocol):
-    """What a design needs of the function that it minimises."""
-
-    lower: Array
-    upper: Array
-
-    @property
-    def many(self) -> Objective:
-        """The objective at many points."""
-
-    def one(self, point: Array) -> float:
-        """Return the objective at one point."""
-
-    def allows(self, point: Array) -> bool:
-        """Say whether a point may be the answer."""
-
-    def starts(self, kind: str, count: int, rng: np.random.Generator) -> Array:
-        """Draw initial estimates."""
 
 
 class BoxProblem:

@@ -22,6 +22,7 @@ from typing import TypeAlias
 import pandas as pd
 
 from srgmlib._base.errors import DataError, DataWarning
+from srgmlib._data.catalogue import load, require_series
 from srgmlib._data.failures import FailureData, relabelled
 from srgmlib._toolbox.reading import doubts, kept, sources
 from srgmlib._toolbox.reading.options import Options
@@ -138,6 +139,11 @@ def read(
     for warning in data.warnings:
         warnings.warn(warning, DataWarning, stacklevel=2)
     return data
+
+
+def file_or_series(source: str) -> FailureData:
+    """Read `source` if it is a file; otherwise load it by name."""
+    return read(source) if Path(source).is_file() else load(require_series(source))
 
 
 def open_table(source: Source, options: Options) -> Table:

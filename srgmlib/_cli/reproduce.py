@@ -13,12 +13,12 @@ from pathlib import Path
 import joblib
 
 from srgmlib._base.errors import InputError, one_of, whole
-from srgmlib._base.notebooks import NotebookError, execute, parameter_names
 from srgmlib._base.records import read_record, write_record
+from srgmlib._cli.notebooks import NotebookError, execute, parameter_names
 from srgmlib._data import workbook
-from srgmlib._data.catalogue import file_or_series
 from srgmlib._experiments.study import SHARED_RUNS
 from srgmlib._optimizers import QUIET
+from srgmlib._toolbox.reading import file_or_series
 from srgmlib.book._folders import discover, find
 from srgmlib.book._scoreboard import (
     FAILED_KEY,

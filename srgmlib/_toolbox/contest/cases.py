@@ -4,13 +4,13 @@ import math
 from collections.abc import Iterable, Mapping
 
 from srgmlib._base.errors import DataError, InputError, one_of
-from srgmlib._data.catalogue import file_or_series
 from srgmlib._data.failures import FailureData, require_data
 from srgmlib._experiments.study import Case
 from srgmlib._fitting.fit import fit
 from srgmlib._fitting.objectives import require_enough
 from srgmlib._models import ModelLike, resolve_model
 from srgmlib._optimizers.minimize import corners
+from srgmlib._toolbox.reading import file_or_series
 
 Box = Mapping[str, tuple[float, float]]
 Series = str | FailureData

@@ -10,7 +10,7 @@ import pandas as pd
 from srgmlib._base.drawing import COLOURS, DASHES, time_axes
 from srgmlib._base.errors import one_of
 from srgmlib._base.types import Array
-from srgmlib._experiments.contest.heat import ARRIVED, Heat
+from srgmlib._toolbox.contest.heat import ARRIVED, Heat
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

@@ -6,8 +6,8 @@ import numpy as np
 import pytest
 
 import srgmlib as srgm
-from srgmlib._experiments.contest.heat import CONTROLS, run_heat
-from srgmlib._experiments.contest.result import _rank_interval
+from srgmlib._toolbox.contest.heat import CONTROLS, run_heat
+from srgmlib._toolbox.contest.result import _rank_interval
 from srgmlib.book import Case
 
 OHBA, BOX = srgm.load("ohba"), {"a": (0, 1000), "b": (0, 1)}

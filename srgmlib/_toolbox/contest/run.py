@@ -8,11 +8,11 @@ import numpy as np
 from srgmlib._base.errors import InputError, one_of, whole
 from srgmlib._base.parallel import parallel_map
 from srgmlib._data.failures import FailureData
-from srgmlib._experiments.contest.cases import Box, Series, make_cases
-from srgmlib._experiments.contest.heat import CONTROLS, Heat, iterations_for, run_heat
-from srgmlib._experiments.contest.result import Contest, standings
 from srgmlib._models import ModelLike
 from srgmlib._optimizers import OPTIMIZERS, Optimizer, name_of
+from srgmlib._toolbox.contest.cases import Box, Series, make_cases
+from srgmlib._toolbox.contest.heat import CONTROLS, Heat, iterations_for, run_heat
+from srgmlib._toolbox.contest.result import Contest, standings
 
 
 def contest(
