@@ -6,7 +6,10 @@ from collections.abc import Callable
 from importlib.metadata import distribution
 from pathlib import Path
 
+import numpy as np
+
 import srgmlib as srgm
+from srgmlib._base.types import Array
 
 Rows = list[dict[str, str]]
 
@@ -28,6 +31,15 @@ def seconds(work: Callable[[], object]) -> float:
     began = time.perf_counter()
     work()
     return time.perf_counter() - began
+
+
+def in_turns(rounds: int, *works: Callable[[], object]) -> tuple[Array, Array]:
+    """Return each call's median time, and the median of its ratio to the first call's.
+
+    The calls take turns, so that a change in the machine's speed touches them all alike.
+    """
+    times = np.array([[seconds(work) for work in works] for _ in range(rounds)])
+    return np.median(times, axis=0), np.median(times / times[:, :1], axis=0)
 
 
 def megabytes(work: Callable[[], object]) -> float:

@@ -29,7 +29,7 @@ if __name__ == "__main__":
         rows = importlib.import_module(f"benchmarks.{name}").measure()
         print(pd.DataFrame(rows).fillna("").to_string(index=False), flush=True)
         results = [{key: row[key] for key in row if key != "target"} for row in rows]
-        content = {"provenance": provenance("niapy", "pysrat"), "rows": results}
+        content = {"provenance": provenance("numba", "niapy", "pysrat"), "rows": results}
         write_record(RECORDS / f"{name}.json", "benchmark", content)
         missed += [name] * any("MISSED" in row.get("target", "") for row in rows)
     sys.exit(f"Targets missed in: {', '.join(missed)}" if missed else 0)

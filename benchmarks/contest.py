@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 import srgmlib as srgm
-from benchmarks import Rows, row, seconds
+from benchmarks import Rows, in_turns, row
 from srgmlib._base.types import Array
 
 
@@ -21,21 +21,21 @@ def one_at_a_time(
 
 def measure() -> Rows:
     """Time the default contest, and a plain NumPy RMSE called as often."""
-    times, observed = srgm.load("ohba").curve()
+    weeks, observed = srgm.load("ohba").curve()
 
     def plain_rmse(point: Array) -> float:
-        return np.sqrt(np.mean((point[0] * (1 - np.exp(-point[1] * times)) - observed) ** 2))
+        return np.sqrt(np.mean((point[0] * (1 - np.exp(-point[1] * weeks)) - observed) ** 2))
 
     calls = 8 * 2 * 30 * 4000  # cases, boxes, runs, budget
     box, rng = (np.zeros(2), np.array([1000.0, 1.0])), np.random.default_rng(0)
-    peer = seconds(lambda: one_at_a_time(plain_rmse, *box, calls, rng))
-    rows = [row(f"{calls:,} calls of a plain NumPy RMSE, on one core", f"{peer:.0f} s")]
     entrants: dict[str, Any] = {
         "GWO": "gwo",
         "A function that asks for one point at a time": one_at_a_time,
     }
-    for label, entrant in entrants.items():
-        took = seconds(partial(srgm.contest, {"entrant": entrant}, progress=False))
-        result = f"{took:.0f} s, {took / peer:.1f} times that"
+    contests = [partial(srgm.contest, [each], progress=False) for each in entrants.values()]
+    times, ratios = in_turns(3, partial(one_at_a_time, plain_rmse, *box, calls, rng), *contests)
+    rows = [row(f"{calls:,} calls of a plain NumPy RMSE, on one core", f"{times[0]:.0f} s")]
+    for label, took, ratio in zip(entrants, times[1:], ratios[1:], strict=True):
+        result = f"{took:.0f} s, {ratio:.1f} times that"
         rows.append(row(f"{label}, with the controls", result, "under a minute", took < 60))
     return rows

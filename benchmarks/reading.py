@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 
 import srgmlib as srgm
-from benchmarks import Rows, row, seconds
+from benchmarks import Rows, in_turns, row
 
 _JIRA_DATE = "%d/%b/%y %I:%M %p"
 
@@ -70,20 +70,21 @@ def _fit(path: Path) -> tuple[float, float]:
 
 
 def measure(export_rows: int = 100_000, fit_rows: int = 500_000) -> Rows:
-    """Take the best of three for each reader, and run each command once."""
+    """Time the two readers in turns, and run each command once."""
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder) / "log.csv"
         _jira(export_rows).to_csv(path, index=False)
         np.testing.assert_array_equal(srgm.read(path).to_frame()["failures"], _with_pandas(path))
-        ours = min(seconds(lambda: srgm.read(path)) for _ in range(3))
-        theirs = min(seconds(lambda: _with_pandas(path)) for _ in range(3))
+        (theirs, ours), (_, ratio) = in_turns(
+            7, lambda: _with_pandas(path), lambda: srgm.read(path)
+        )
         rows = [
             row(f"pandas, given the date format: {export_rows:,} Jira rows", f"{theirs:.2f} s"),
             row(
                 "srgm.read",
-                f"{ours:.2f} s, {ours / theirs:.1f} times as long",
+                f"{ours:.2f} s, {ratio:.1f} times as long",
                 "5 times",
-                ours <= 5 * theirs,
+                ratio <= 5,
             ),
         ]
         for name, make in {"counts": _counts, "failure times": _times, "Jira rows": _jira}.items():

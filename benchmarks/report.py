@@ -6,17 +6,14 @@ import tempfile
 from functools import partial
 from pathlib import Path
 
-import numpy as np
-
-from benchmarks import Rows, row, seconds
+from benchmarks import Rows, in_turns, row
 
 BUGS = str(Path(__file__).parents[1] / "book" / "guide" / "bugs.csv")
 ROUNDS = 7
 
 
-def _python(*arguments: str) -> float:
-    command = [sys.executable, *arguments]
-    return seconds(partial(subprocess.run, command, check=True, capture_output=True))
+def _python(*arguments: str) -> None:
+    subprocess.run([sys.executable, *arguments], check=True, capture_output=True)
 
 
 def measure() -> Rows:
@@ -27,15 +24,15 @@ def measure() -> Rows:
             ("-m", "srgmlib", "report", BUGS, "-o", f"{folder}/report.html"),
             ("-m", "srgmlib", "assess", BUGS),
         ]
-        rounds = [[_python(*command) for command in commands] for _ in range(ROUNDS)]
-    imports, report, assess = np.median(rounds, axis=0)
+        times, ratios = in_turns(ROUNDS, *(partial(_python, *command) for command in commands))
+    imports, report, assess = times
     return [
         row("Importing pandas, SciPy's optimize and pyplot", f"{imports:.2f} s"),
         row(
             "srgm report",
-            f"{report:.2f} s, {report / imports:.1f} times as long",
+            f"{report:.2f} s, {ratios[1]:.1f} times as long",
             "2.5 times",
-            report / imports <= 2.5,
+            ratios[1] <= 2.5,
         ),
-        row("srgm assess", f"{assess:.2f} s, {assess / imports:.1f} times as long"),
+        row("srgm assess", f"{assess:.2f} s, {ratios[2]:.1f} times as long"),
     ]

@@ -1,20 +1,29 @@
-"""GWO beside NiaPy's: 20 wolves, 1000 iterations, Goel-Okumoto on 78 days."""
+"""GWO and FPA beside NiaPy's: 20 agents, 1000 iterations, Goel-Okumoto on 78 days."""
 
+from collections.abc import Callable
 from functools import partial
+from typing import Any
 
 import numpy as np
-from niapy.algorithms.basic import GreyWolfOptimizer
+from niapy.algorithms.basic import FlowerPollinationAlgorithm, GreyWolfOptimizer
 from niapy.problems import Problem
 from niapy.task import Task
 
 import srgmlib as srgm
-from benchmarks import Rows, megabytes, row, seconds
+from benchmarks import Rows, in_turns, megabytes, row
 from srgmlib._base.types import Array
+from srgmlib.book import minimize
 
 DATA = srgm.load("tohma-111").until(78)
 TIMES, OBSERVED = DATA.curve()
 BOUNDS = {"a": (-1000, 1000), "b": (-1, 1)}
-ROUNDS, RUNS = 5, 100
+ROUNDS, RUNS = 9, 100
+#: Each optimizer's peer, and the least ratio to it for a run among many. NiaPy's p is the chance
+#: of a local step.
+PEERS: dict[str, tuple[Callable[..., Any], int]] = {
+    "gwo": (GreyWolfOptimizer, 300),
+    "fpa": (partial(FlowerPollinationAlgorithm, p=0.2), 80),
+}
 
 
 class _GoelOkumoto(Problem):
@@ -22,44 +31,43 @@ class _GoelOkumoto(Problem):
         return np.sqrt(np.mean((x[0] * (1 - np.exp(-x[1] * TIMES)) - OBSERVED) ** 2))
 
 
-def _niapy(seeds: range) -> None:
-    for seed in seeds:
-        task = Task(_GoelOkumoto(2, [-1000, -1], [1000, 1]), max_iters=1000)
-        GreyWolfOptimizer(population_size=20, seed=seed).run(task)
+def _in_numpy(points: Array) -> Array:
+    a, b = points[:, :1], points[:, 1:]
+    return np.sqrt(np.mean((a * (1 - np.exp(-b * TIMES)) - OBSERVED) ** 2, axis=1))
+
+
+def _niapy(peer: Callable[..., Any]) -> None:
+    task = Task(_GoelOkumoto(2, [-1000, -1], [1000, 1]), max_evals=20 * 1001)
+    peer(population_size=20, seed=0).run(task)
+
+
+def _beside_niapy(name: str) -> Rows:
+    peer, least = PEERS[name]
+    ours = partial(srgm.search, DATA, "goel-okumoto", name, bounds=BOUNDS, workers=1)
+    called_back = partial(minimize, _in_numpy, BOUNDS, name, population=20, iterations=1000)
+    # By label: the call, its runs, and the least ratio that it should reach.
+    ways: dict[str, tuple[Callable[..., object], int, int]] = {
+        f"{RUNS} runs on one core": (ours, RUNS, least),
+        "a lone run": (ours, 1, least // 2),
+        f"{RUNS} runs on all cores": (partial(ours, workers=None), RUNS, 0),
+        "a lone run, the objective called back": (called_back, 1, 0),
+    }
+    called_back(runs=1, seed=0)
+    gap = np.median(ours(runs=RUNS).best) - srgm.fit(DATA, "goel-okumoto", "lse").rmse
+    works = [partial(call, runs=runs, seed=0) for call, runs, _ in ways.values()]
+    times, ratios = in_turns(ROUNDS, partial(_niapy, peer), *works)
+    rows = [row(f"{name.upper()}: NiaPy, per run", f"{1000 * times[0]:.0f} ms")]
+    for i, (label, (_, runs, target)) in enumerate(ways.items(), 1):
+        gain = runs / ratios[i]
+        result = f"{1000 * times[i] / runs:.1f} ms a run, {gain:.{int(gain < 10)}f} times faster"
+        wanted = f"{target} times" if target else ""
+        rows.append(row(f"{name.upper()}: ours, {label}", result, wanted, gain >= target))
+    label = f"{name.upper()}: our median gap to the optimum"
+    return [*rows, row(label, f"{gap:.0e}", "under 1e-3", gap < 1e-3)]
 
 
 def measure() -> Rows:
-    """Take turns, so that a change in the machine's speed touches both alike."""
-    ours = partial(srgm.search, DATA, "goel-okumoto", "gwo", runs=RUNS, bounds=BOUNDS)
-    gap = np.median(ours().best) - srgm.fit(DATA, "goel-okumoto", "lse").rmse
-    theirs, single, one, both = np.median(
-        [
-            [
-                seconds(partial(_niapy, range(4 * i, 4 * i + 4))) / 4,
-                seconds(partial(ours, seed=i, runs=1, workers=1)),
-                seconds(partial(ours, seed=i, workers=1)) / RUNS,
-                seconds(partial(ours, seed=i)) / RUNS,
-            ]
-            for i in range(ROUNDS)
-        ],
-        axis=0,
-    )
-    memory = megabytes(partial(ours, workers=1))
-    return [
-        row("NiaPy, per run", f"{1000 * theirs:.0f} ms"),
-        row("Ours, a single run", f"{1000 * single:.0f} ms, {theirs / single:.0f} times faster"),
-        row(
-            f"Ours, {RUNS} runs at once on one core",
-            f"{1000 * one:.1f} ms, {theirs / one:.0f} times faster",
-            "80 times",
-            theirs / one >= 80,
-        ),
-        row(
-            "The same on all cores (the default)",
-            f"{1000 * both:.1f} ms, {theirs / both:.0f} times faster",
-            "80 times",
-            theirs / both >= 80,
-        ),
-        row("Median gap to the optimum", f"{gap:.1e}", "under 1e-3", gap < 1e-3),
-        row("Peak memory allocated", f"{memory:.0f} MB", "under 1 GB", memory < 1000),
-    ]
+    """Time each optimizer once it is compiled."""
+    rows = [each for name in PEERS for each in _beside_niapy(name)]
+    memory = megabytes(partial(srgm.search, DATA, "goel-okumoto", runs=RUNS, bounds=BOUNDS))
+    return [*rows, row(f"Memory for {RUNS} runs", f"{memory:.0f} MB", "under 1 GB", memory < 1000)]

@@ -91,7 +91,7 @@ def _from_workbook(name: str, sheet: str, unit: str) -> FailureData:
     with pd.ExcelFile(path, engine="calamine") as book:
         if (sheet := sheet.strip().upper()) not in book.sheet_names:
             raise DataError(f"The workbook has no {sheet}. It has {', '.join(book.sheet_names)}.")
-        table = book.parse(sheet)
+        table = pd.read_excel(book, sheet)
     if "FC" not in table:  # a row a failure; FT is its time, and FC would be a period's count
         return FailureTimes(table["FT" if "FT" in table else "T"], name=name, unit=unit)
     others = table.drop(columns=["T", "FC", "CFC"])

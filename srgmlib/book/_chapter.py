@@ -164,7 +164,7 @@ class Chapter:
             )
         else:
             content = {
-                "provenance": provenance(),
+                "provenance": provenance("numba"),
                 "settings": settings | {"seed": self._seed},
                 "cells": _of_series(results, [name for name in names if in_workbook(name)]),
             }
