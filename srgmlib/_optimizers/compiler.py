@@ -98,7 +98,10 @@ def _fingerprint(function: Any) -> tuple[object, ...]:
 def _jitted(function: Any, **options: Any) -> Any:
     """Return Numba's form of a function, in which it calls Numba's form of each helper."""
     if (key := (_fingerprint(function), repr(options))) not in _JITTED:
-        helpers = {name: _jitted(helper, **HELPER) for name, helper in helpers_of(function).items()}
+        helpers = {
+            name: _jitted(helper, forceinline=True, **HELPER)
+            for name, helper in helpers_of(function).items()
+        }
         scope, defaults = function.__globals__ | helpers, function.__defaults__
         copy = FunctionType(function.__code__, scope, None, defaults, function.__closure__)
         # A wrong index in a reader's code must raise, and not end the process.

@@ -35,8 +35,8 @@ def rmse(points, data, values):
         for k in range(data.shape[1]):
             {each_time}
             square = ({mean} - data[2, k]) ** 2
-            total += data[1, k] * square if data[1, k] else 0.0
-        values[i] = np.sqrt(total) if total < np.inf else np.inf
+            total += square if data[1, k] else 0.0
+        values[i] = np.sqrt(total * data[1, 0]) if total < np.inf else np.inf
 """
 #: log 2 in two parts, of which the first can be multiplied by an exponent with no rounding.
 _LOG_2_HIGH, _LOG_2_LOW = 6.93147180369123816490e-01, 1.90821492927058770002e-10

@@ -104,12 +104,12 @@ class Run(NamedTuple):
 
     def spent(self) -> int:
         """Return the evaluations so far."""
-        return self.ledger.tally.spent
+        return self.ledger.tally["spent"]  # from Python, a key is far quicker than an attribute
 
     def finished(self) -> bool:
         """Say whether a contest's budget is spent, or has nothing left to find."""
         tally = self.ledger.tally
-        return 0 < len(self.ledger.values) == tally.spent or tally.best <= tally.enough
+        return 0 < len(self.ledger.values) == tally["spent"] or tally["best"] <= tally["enough"]
 
     def clip(self, x: float, j: int) -> float:
         """Return the nearest value to `x` that coordinate `j` has in the box."""
