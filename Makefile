@@ -56,7 +56,8 @@ oldest:
 		| uv pip install --quiet --python _build/oldest --only-binary :all: -r - _build/wheel/*.whl
 	cd _build/oldest && bin/srgm --help && bin/srgm assess tohma-111 --check \
 		&& bin/srgm fit sys1 && bin/srgm covariates tandem-1 \
-		&& bin/srgm report ../../book/guide/bugs.csv
+		&& bin/srgm report ../../book/guide/bugs.csv \
+		&& bin/python -c 'import srgmlib as s; print(s.contest(["hgwo", "fpa"], 400, 2, workers=1))'
 
 clean:
 	rm -rf _build

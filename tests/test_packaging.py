@@ -49,9 +49,12 @@ def test_an_installed_copy_loads_fits_reports_and_reproduces(route, tmp_path):
         run(*command, "reproduce", "obl-gwo", *small, **elsewhere)
         assert "obl-gwo,Table 2" in (home / "_build" / "runs" / "scoreboard.csv").read_text()
         return
-    run(*command, "reproduce", *small, "-p", "generations", 1, "-p", "budget", 400, **elsewhere)
-    ran = {path.relative_to(home / "_build/runs") for path in home.rglob("*.ipynb")}
-    assert ran == {path.relative_to(ROOT / "book") for path in ROOT.glob("book/*/*.ipynb")}
+    bundled = site / "srgmlib" / "_bundled"
+    assert {path.relative_to(bundled) for path in bundled.glob("book/*/*.ipynb")} == {
+        path.relative_to(ROOT) for path in ROOT.glob("book/*/*.ipynb")
+    }
+    run(*command, "reproduce", "mwoa", "releases", *small, **elsewhere)
+    assert len(list(home.rglob("*.ipynb"))) == 3
     # What a page's download button gives: the notebook alone, away from its folder.
     for chapter in ("mwoa", "obl-gwo"):
         download = shutil.copy(ROOT / "book" / chapter / "replication.ipynb", home)

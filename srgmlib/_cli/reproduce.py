@@ -56,6 +56,7 @@ def reproduce(
     def run(path: Path) -> str:
         began, problem, name = time.perf_counter(), "", f"{path.parent.name}/{path.name}"
         targets[path].parent.mkdir(parents=True, exist_ok=True)
+        targets[path].unlink(missing_ok=True)  # a kernel that dies writes nothing over it
         try:
             given = {key: value for key, value in values.items() if key in accepted[path]}
             execute(path, targets[path], given, path.parent)
@@ -74,7 +75,7 @@ def reproduce(
     with build_environment(cores // at_once), ThreadPoolExecutor(at_once) as pool:
         problems = list(filter(None, pool.map(run, notebooks)))
 
-    rows = [row for target in targets.values() for row in rows_in(target)]
+    rows = [row for target in targets.values() if target.exists() for row in rows_in(target)]
     write_csv(rows, out / "scoreboard.csv")
     print(f"{out / 'scoreboard.csv'}: {tally(rows) or 'no rows'}")
     if any(row["verdict"] == NOT_APPLICABLE for row in rows):
@@ -96,7 +97,7 @@ def record(chapter: str, out: Path, seed: int) -> None:
             execute(folder.path / "replication.ipynb", executed, given, folder.path)
         except NotebookError as error:  # an unexpected verdict does not spoil the runs
             problem = f" {error}"
-        contents = stored_in(executed, RECORD_KEY)
+        contents = stored_in(executed, RECORD_KEY) if executed.exists() else []
     if not contents:
         raise InputError(f"The {chapter} chapter gave nothing to record.{problem}")
     write_record(out, folder.record, json.loads(contents[0]))

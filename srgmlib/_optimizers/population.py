@@ -27,7 +27,11 @@ def keep_fittest(
             scores[place] = values[i]
 
 
-def fittest(count: int, points: np.ndarray, values: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+def fittest(
+    count: int,
+    points: np.ndarray,
+    values: np.ndarray,
+) -> tuple[np.ndarray, np.ndarray]:
     """Return the best `count` points and their values, best first."""
     kept, scores = points[:count].copy(), np.full(count, np.inf)
     keep_fittest(kept, scores, points, values)

@@ -121,6 +121,11 @@ def test_another_protocol_and_data_set_run_without_verdicts(srgm_command, tmp_pa
     assert set(pd.read_csv(tmp_path / "out" / "scoreboard.csv")["verdict"]) == {"not-applicable"}
 
 
+def test_the_comparison_runs_on_another_budget(srgm_command):
+    done = srgm_command("reproduce", "synthesis", "-p", "runs", 2, "-p", "budget", 200)
+    assert done.returncode == 0, done.stderr
+
+
 @pytest.fixture
 def whales_alone(no_workbook, tmp_path, monkeypatch):
     """A copy of the project with only the whale replication, and no workbook."""
