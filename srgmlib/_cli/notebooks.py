@@ -41,7 +41,7 @@ def parameter_names(notebook: Path) -> set[str]:
 def execute(
     notebook: Path, output: Path, parameters: dict[str, Any], folder: Path | None = None
 ) -> None:
-    """Run a notebook in `folder` (by default here) and write it to `output`, if its kernel lives."""
+    """Run a notebook in `folder` (by default here); write it to `output` if its kernel lives."""
     logging.getLogger("papermill").setLevel(logging.ERROR)
     try:
         papermill.execute_notebook(
