@@ -60,7 +60,7 @@ def test_learning_sees_nothing_of_a_held_out_project(releases, monkeypatch):
 
     def learned(some):
         monkeypatch.setattr(training_set, "examples", lambda seed: [*some, test])
-        return training.learn(workers=1)
+        return training.learn(workers=2)  # its code must travel to other processes
 
     everything = learned(taught)
     fold = next(f for f in everything["held_out"] if f["projects"] == [taught[0].project])
@@ -93,3 +93,13 @@ def test_the_download_checks_each_hash(served, monkeypatch):
     right = hashlib.sha256(file.read_bytes()).hexdigest()
     monkeypatch.setattr(apache, "_files", lambda: {file.name: right})
     assert apache.download() == apache.find()
+
+
+@pytest.mark.slow
+def test_hindsight_runs_in_other_processes_and_gives_the_record(releases, monkeypatch):
+    monkeypatch.setattr(apache, "releases", lambda: list(releases.values())[:2])
+    measured = validation.measure(workers=2)["releases"]
+    stored = read_record(RECORD, "releases")["releases"][:2]
+    assert [(r["point"], r["ready"]) for r in measured] == [
+        (r["point"], r["ready"]) for r in stored
+    ]

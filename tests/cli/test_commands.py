@@ -82,6 +82,7 @@ def test_errors_go_to_stderr(srgm_command, no_workbook, arguments, message):
         ("evolve sys1 --out search.json --scheduler tcp://127.0.0.1:port", "tcp://HOST:PORT"),
         ("record --out whales.json", "srgm data download"),
         ("learn --out constants.json", "srgm data download --apache"),
+        ("learn --out constants.json --seed -1", "seed must be"),
         ("hindsight --out releases.json", "srgm data download --apache"),
     ],
 )
