@@ -58,14 +58,14 @@ def load(source: str, reading: dict[str, Any]) -> "FailureData":
 def _published(name: str, reading: dict[str, Any]) -> "FailureData":
     from srgmlib._data.catalogue import require_series
     from srgmlib._data.failures import relabelled
-    from srgmlib._toolbox.reading.options import given_number
+    from srgmlib._toolbox.reading.options import Options
     from srgmlib._toolbox.reading.window import window
 
     require_series(name)
     if others := set(reading) - {"effort", "start", "end"}:
         raise InputError(f"{name} is a published series, so {min(others)} does not apply to it.")
     notes: list[str] = []
-    start, end = (given_number(option, reading.get(option)) for option in ("start", "end"))
+    start, end = Options(**reading).window_as_numbers()
     data = window(srgm.load(name, effort="effort" in reading), start, end, notes)
     return relabelled(data, notes=(*data.notes, *notes))
 

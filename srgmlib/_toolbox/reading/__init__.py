@@ -118,25 +118,9 @@ def read(
     >>> srgm.read(pd.DataFrame({"week": [1, 2, 3, 4], "failures": [9, 6, 2, 1]})).failures
     18
     """
-    options = Options(
-        sheet=sheet,
-        kind=kind,
-        column=column,
-        time=time,
-        effort=effort,
-        lengths=lengths,
-        period=period,
-        start=start,
-        end=end,
-        types=types,
-        where=where,
-        hidden=hidden,
-        complete=complete,
-        dayfirst=dayfirst,
-        yearfirst=yearfirst,
-        decimal=decimal,
-        encoding=encoding,
-    )
+    given = dict(locals())
+    del given["source"]
+    options = Options(**given)
     data = read_table(open_table(source, options), source, options)[0]
     for warning in data.warnings:
         warnings.warn(warning, DataWarning, stacklevel=2)
@@ -152,10 +136,10 @@ def open_table(source: Source, options: Options) -> Table:
     """Run the first stage."""
     with _naming(source, options):
         if isinstance(source, pd.DataFrame | pd.Series):
-            table = table_from(sources.frame_grid(source), options)
+            grid = sources.frame_grid(source)
         else:
-            table = table_from(sources.file_grid(Path(source), options), options)
-        kept.drop_units(table)
+            grid = sources.file_grid(Path(source), options)
+        kept.drop_units(table := table_from(grid, options))
         return table
 
 

@@ -11,9 +11,9 @@ from srgmlib._base.types import Array
 from srgmlib._data.clock import NO_CLOCK, Clock
 from srgmlib._toolbox.reading import columns, doubts
 from srgmlib._toolbox.reading.dates import MONTH_AND_YEAR, is_date
-from srgmlib._toolbox.reading.headers import role_of, says_cumulative, says_length
+from srgmlib._toolbox.reading.headers import says_cumulative, says_length
 from srgmlib._toolbox.reading.numbers import to_duration
-from srgmlib._toolbox.reading.options import Options, given_day, given_number
+from srgmlib._toolbox.reading.options import Options, given_day
 from srgmlib._toolbox.reading.table import Table
 from srgmlib._toolbox.reading.vocabulary import unit_of, words
 
@@ -97,12 +97,12 @@ def period_ends(table: Table, failures: int, axis: int | None, options: Options)
         return _in_order(table, failures, axis, options)
     heading, first = table.headings[axis], table.row(0)[axis]
     # No project reaches week 45,662: that is a spreadsheet's number for a day.
-    named = role_of(heading) in ("date", "created") or unit_of(heading) in ("day", "week", "month")
+    named = table.roles[axis] in ("date", "created") or unit_of(heading) in ("day", "week", "month")
     dated = named or not table.mostly_numbers(axis)
     one_month = len({str(cell)[:3] for cell in table.sample(axis)}) == 1
     if dated and is_date(first) and not (one_month and MONTH_AND_YEAR.fullmatch(str(first))):
         return _from_dates(table, axis, options)
-    start, end = (given_number(name, getattr(options, name)) for name in ("start", "end"))
+    start, end = options.window_as_numbers()
     unit = unit_of(heading)
     if table.mostly_numbers(axis) or to_duration(first, table.decimal):
         ends, in_cells = columns.durations(table, axis)
@@ -177,17 +177,15 @@ def _label_numbers(table: Table, axis: int) -> Array:
 
 def _in_order(table: Table, failures: int, axis: int | None, options: Options) -> Periods:
     """Take the rows as equal periods, unless an unrecognised column may be the time."""
-    for i, heading in enumerate(table.headings):
-        if i == failures or role_of(heading) not in (None, "effort") or not table.mostly_numbers(i):
-            continue
-        steps = np.diff(columns.floats(table, i))
+    for i in filter(table.mostly_numbers, sorted({*table.having(None, "effort")} - {failures})):
+        heading, steps = table.headings[i], np.diff(columns.floats(table, i))
         if heading and len(steps) > 1 and (steps > 0).all() and not np.allclose(steps, steps[0]):
             raise DataError(
                 f"It is ambiguous whether {heading!r} is the time axis. If it is, give "
                 f"{option('time', heading)}; if not, add a column 'Period' with 1, 2, 3, ..."
             )
     table.notes.append("The rows are taken as equal periods, in order.")
-    start, end = (given_number(name, getattr(options, name)) for name in ("start", "end"))
+    start, end = options.window_as_numbers()
     unit = "" if axis is None else unit_of(table.headings[axis])
     return Periods(np.arange(1.0, len(table) + 1), unit, start, end)
 

@@ -9,7 +9,6 @@ import pandas as pd
 from srgmlib._base.errors import DataError, option
 from srgmlib._base.types import Array
 from srgmlib._toolbox.reading import columns
-from srgmlib._toolbox.reading.headers import role_of
 from srgmlib._toolbox.reading.kept import items_of, matching
 from srgmlib._toolbox.reading.options import Options
 from srgmlib._toolbox.reading.table import Table, as_text
@@ -27,14 +26,16 @@ _UNMARKED = {"", "false", "no", "0", "none", "null", "nan", "na", "n/a", "-", "{
 def keep_faults(table: Table, created: int, options: Options) -> None:
     """Leave out other kinds of work, reports that were no fault, and repeats."""
     filtered = {i for name in options.where for i in table.all_named(name)}
-    types, labels = table.having("type") or _unnamed_types(table, filtered), table.having("labels")
-    _drop_marked(table, [i for i in table.having("no_fault_if") if i not in filtered])
-    for column in [i for i in table.having("address") if i not in filtered]:
-        pulls = columns.each(table, column, lambda cell: bool(_PULL.search(as_text(cell))))
-        keep = option("where", f"{table.headings[column]}=*")
-        table.leave_out(
-            pulls, "a pull request", f"Left out # pull request(s). To keep them, give {keep}."
-        )
+    # Jira's shortest heading for the issue types is "T", which only its values can tell.
+    for i in table.having(None, "some", "axis") if not table.having("type") else []:
+        values = {phrase(as_text(cell)) for cell in table.sample(i, 200)}
+        if 1 < len(values) <= 15 and values & known("bug", "maybe_bug"):
+            if values & known("other_work") or i in filtered:
+                table.roles[i] = "type"
+    types, labels = table.having("type"), table.having("labels")
+    asked_for = {phrase(value) for values in options.where.values() for value in values}
+    for column in [i for i in table.having("no_fault_if", "address") if i not in filtered]:
+        _dismiss(table, column, asked_for)
     if options.types and options.types != ("*",):
         if not types + labels:
             raise DataError(
@@ -46,32 +47,13 @@ def keep_faults(table: Table, created: int, options: Options) -> None:
         table.leave_out(~wanted, "not of the types asked for")
     elif not options.types and not filtered & set(types):
         _keep_bugs(table, types, labels)
-    asked_for = {phrase(value) for values in options.where.values() for value in values}
-    _drop_dismissed(table, [i for i in table.having("outcome") if i not in filtered], asked_for)
+    for column in [i for i in table.having("outcome") if i not in filtered] + labels:
+        _dismiss(table, column, asked_for)
     _drop_repeats(table, created)
-    if not len(table):
-        raise DataError(f"No fault is left. {' '.join(table.notes[-2:])}")
 
 
 def _phrases(table: Table, column: int) -> Array:
     return columns.each(table, column, lambda cell: phrase(as_text(cell)), object)
-
-
-def _unnamed_types(table: Table, filtered: set[int]) -> list[int]:
-    """Return a column that is one of issue types by its values, under a heading that is unknown."""
-    for i, heading in enumerate(table.headings):
-        unknown = role_of(heading) in (None, "some", "axis")  # Jira's shortest heading is "T"
-        values = {phrase(cell) for cell in table.sample(i, 200)} if unknown else set()
-        if not 1 < len(values) <= 15:
-            continue
-        if values & known("bug", "maybe_bug") and (values & known("other_work") or i in filtered):
-            return [i]
-        if values & known("bug"):
-            table.warnings.append(
-                f"Only some rows say bug under {table.name(i)}, but all were counted. To choose, "
-                f"give {option('where', f'{heading or i + 1}=Bug')}; a * keeps all."
-            )
-    return []
 
 
 def _says(text: str, names: frozenset[str]) -> bool:
@@ -156,40 +138,29 @@ def _sorts_work(table: Table, column: int) -> bool:
     return plainly or bool(set(_phrases(table, column)) & known("bug", "other_work", "no_type"))
 
 
-def _drop_dismissed(table: Table, outcomes: list[int], asked_for: set[str]) -> None:
-    """Leave out duplicates, and reports found to be no fault. Won't Fix is still a fault."""
-    dismissals = known("no_fault") - asked_for
-    for column in [*outcomes, *table.having("labels")]:
-        # "enhancement" dismisses a report as its severity, but a bug may carry it as a label.
-        names = dismissals if column in outcomes else dismissals - known("other_work")
+def _dismiss(table: Table, column: int, asked_for: set[str]) -> None:
+    """Leave out the rows that a column says are no fault. Won't Fix is still a fault."""
+    heading, role = table.headings[column], table.roles[column]
+    # "enhancement" dismisses a report as its severity, but a bug may carry it as a label.
+    verdicts = known("no_fault") - asked_for - (known("other_work") if role == "labels" else set())
 
-        def dismissal(cell: object, names: frozenset[str] = names) -> str:
-            tails = (item.rpartition(":")[2].rpartition("/")[2] for item in items_of(cell))
-            said = (t for t in tails if {phrase(t), _AROUND.sub("", phrase(t))} & names)
-            return next(said, "").strip()
+    def reason(cell: object) -> str:
+        if role == "address":
+            return "a pull request" * bool(_PULL.search(as_text(cell)))
+        if role == "no_fault_if":  # a heading such as "Duplicate of"
+            return "marked" * (as_text(cell).lower() not in _UNMARKED)
+        tails = (item.rpartition(":")[2].rpartition("/")[2].strip() for item in items_of(cell))
+        return next((t for t in tails if {phrase(t), _AROUND.sub("", phrase(t))} & verdicts), "")
 
-        found = columns.each(table, column, dismissal, object)
-        if reasons := sorted(set(found) - {""}):
-            heading = table.headings[column]
-            table.used.setdefault(column, "leaves out non-faults")
-            keep = option(
-                "where", f"{heading}=*" if column in outcomes else f"{heading}=*,{reasons[0]}"
-            )
-            why = f"{', '.join(reasons)} under {heading!r}"
-            note = f"Left out # duplicate(s) or non-fault(s): {why}. To keep them, give {keep}."
-            table.leave_out(found != "", why, note)
-
-
-def _drop_marked(table: Table, marks: list[int]) -> None:
-    """Leave out the rows that have something under a heading such as "Duplicate of"."""
-    for column in marks:
-        heading, table.used[column] = table.headings[column], "leaves out non-faults"
-        marked = columns.each(table, column, lambda cell: as_text(cell).lower() not in _UNMARKED)
-        keep = option("where", f"{heading}=*")
-        note = f"Left out # row(s) marked under {heading!r}. To keep them, give {keep}."
-        table.leave_out(marked, f"marked under {heading!r}", note)
+    found = columns.each(table, column, reason, object)
+    if reasons := sorted(set(found) - {""}):
+        table.used.setdefault(column, "leaves out non-faults")
+        keep = option("where", f"{heading}=*" + f",{reasons[0]}" * (role == "labels"))
+        why = f"{', '.join(reasons)} under {heading!r}"
+        note = f"Left out # duplicate(s) or non-fault(s): {why}. To keep them, give {keep}."
+        table.leave_out(found != "", why, note)
     if not len(table):
-        raise DataError(f"No fault is left. {table.notes[-1]}")
+        raise DataError(f"No fault is left. {' '.join(table.notes[-2:])}")
 
 
 def _drop_repeats(table: Table, created: int) -> None:

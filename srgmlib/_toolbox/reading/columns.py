@@ -21,10 +21,6 @@ from srgmlib._toolbox.reading.numbers import to_duration, to_number
 from srgmlib._toolbox.reading.sources.grid import clean
 from srgmlib._toolbox.reading.table import Table
 
-#: Lines of numbers that read the same under either decimal mark, or with a point as the only one.
-_WHOLE_NUMBERS = re.compile(r"(?:[0-9]{1,20}\n)*+")
-_POINT_NUMBERS = re.compile(r"(?:[0-9]{1,20}(?:\.[0-9]{1,20})?\n)*+")
-
 
 class Unreadable(DataError):
     """A cell is not a number or a date in the spelling that is being tried."""
@@ -66,19 +62,7 @@ def floats(table: Table, column: int, decimal: str = "") -> Array:
     coded, values = _coded(table, column)
 
     def parse() -> Array:
-        parsed, quick = (
-            np.full(len(values), np.nan),
-            _POINT_NUMBERS if decimal == "." else _WHOLE_NUMBERS,
-        )
-        for start in range(0, len(values), 500):
-            block = values[start : start + 500]
-            if not (
-                all(type(v) is str and "\n" not in v for v in block)
-                and quick.fullmatch("\n".join([*block, ""]))
-            ):
-                block = [to_number(clean(value), decimal) for value in block]
-            parsed[start : start + 500] = np.array(block, dtype=float)
-        return parsed[coded]
+        return np.array([to_number(clean(value), decimal) for value in values], float)[coded]
 
     return table.once(("floats", column, decimal), parse)[table.kept]
 
@@ -127,9 +111,7 @@ def ordinals(table: Table, column: int, order: str = "") -> Array:
 
     def without_clock() -> tuple[Array, list[Any]]:
         cells = _raw(table, column)
-        return _distinct(
-            [CLOCK.sub("12:00", cell) if type(cell) is str else cell for cell in cells]
-        )
+        return _distinct([CLOCK.sub("12:00", c) if type(c) is str else c for c in cells])
 
     def parse() -> Array:
         found = [to_date(clean(value), order) for value in in_one_language(values)]

@@ -1,7 +1,6 @@
 """Calendar days, as people, spreadsheets and trackers spell them."""
 
 import re
-import warnings
 from datetime import date, datetime, timedelta
 from functools import cache, lru_cache
 from typing import Any
@@ -77,9 +76,7 @@ def _parse(text: str, order: str) -> date | None:
                 return date(_year(match[4]), month, int(match[1] or 1))
         if re.search("|".join(_ENGLISH), text.lower()) and re.search(r"\d", text):
             text = re.sub(r" \(.*\)$", "", text)  # JavaScript names the time zone
-            with warnings.catch_warnings():
-                warnings.simplefilter("ignore")  # about time zones, which are not used
-                found = parser.parse(text, default=datetime(4, 1, 1), ignoretz=True)
+            found = parser.parse(text, default=datetime(4, 1, 1), ignoretz=True)
             return found.date() if found.year > 4 else None  # never assume a year
     except (ValueError, OverflowError):
         pass

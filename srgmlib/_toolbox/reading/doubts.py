@@ -7,11 +7,15 @@ import numpy as np
 from srgmlib._base.errors import option
 from srgmlib._base.types import Array
 from srgmlib._toolbox.reading import columns
-from srgmlib._toolbox.reading.headers import is_value, role_of, says_length
+from srgmlib._toolbox.reading.headers import is_value, says_length
 from srgmlib._toolbox.reading.kept import some
-from srgmlib._toolbox.reading.options import Options
-from srgmlib._toolbox.reading.table import Table
+from srgmlib._toolbox.reading.options import KINDS, Options
+from srgmlib._toolbox.reading.table import Table, as_text
 from srgmlib._toolbox.reading.vocabulary import caps, known, phrase, unit_of, words
+
+_TOTAL = re.compile("(?i)total|sum|average|mean|gesamt")
+#: A flag's heading, and its value in the rows that are failures.
+_FAILURE_IS = {"censored": "0", "event": "1", "failed": "1", "status": "1"}
 
 
 def of_source(table: Table, options: Options, entries: int) -> None:
@@ -31,16 +35,10 @@ def of_source(table: Table, options: Options, entries: int) -> None:
             f"{some(hidden)}. Give {option('hidden', False)} to leave them out, or "
             f"{option('hidden', True)} to count them."
         )
-    figures = {
-        i
-        for i, use in table.used.items()
-        if use in ("counts", "cumulative", "times", "gaps", "dates")
-    }
-    last = table.row_numbers.max()
-    totals = {
-        n for n, cells in zip(grid.numbers, grid.rows, strict=True) if n > last and _is_total(cells)
-    }
-    unsolved = sorted({row for row, i in grid.unsolved if i in figures and row > last} - totals)
+    last, rows = table.row_numbers.max(), zip(grid.numbers, grid.rows, strict=True)
+    totals = {number for number, cells in rows if number > last and _TOTAL.search(str(cells))}
+    broken = {row for row, i in grid.unsolved if table.used.get(i) in KINDS and row > last}
+    unsolved = sorted(broken - totals)
     if unsolved and options.end is None:
         table.warnings.append(
             f"Row(s) {some(unsolved)} hold formulas with no saved value, or with an error, and "
@@ -51,38 +49,28 @@ def of_source(table: Table, options: Options, entries: int) -> None:
 
 def _signs_of_missing_rows(table: Table, entries: int) -> str:
     """Return why a tracker's export, which gives no total of its own, may not be whole."""
-    above = str(table.grid.head(min(len(table.grid.rows) - entries, 20)))
-    if (shown := re.search(r"(\d[\d,]*) of (\d[\d,]*) issues", above)) and shown[1] != shown[2]:
+    shown = re.search(r"(\d[\d,]*) of (\d[\d,]*) issues", table.grid.title)
+    if shown and shown[1] != shown[2]:
         return f"Its title says that it has {shown[0]}"
     if any(entries == cap or (cap >= 100 and entries % cap == 0) for cap in caps(table.headings)):
         return f"It has exactly {entries:,} rows, where a tracker stops without saying so"
     dates = next(i for i, use in table.used.items() if use == "dates")
     if len(table) >= 20 and np.ptp(columns.ordinals(table, dates)) > 90:
         for i in (i for i in table.having("outcome") if words(table.headings[i]) == ["state"]):
-            if table.used.get(i) != "filter" and columns.each(table, i, _is_open).all():
+            states = set(columns.each(table, i, phrase, object))
+            if table.used.get(i) != "filter" and states <= {"open", "opened"}:
                 return "Every bug is open, as when a tracker leaves out the closed ones"
     return ""
-
-
-def _is_open(state: object) -> bool:
-    return str(state).lower() in ("open", "opened")
-
-
-def _is_total(cells: object) -> bool:
-    return any(word in str(cells).lower() for word in ("total", "sum", "average", "mean", "gesamt"))
 
 
 def of_rows_as_bugs(table: Table, column: int) -> None:
     """Doubt a date that is not the day of the report, and rows that may each be several bugs."""
     heading = table.headings[column]
-    settle = f"If that is meant, give {option('column', heading)}."
     if known("not_created") & set(words(heading)) and table.having("key", "type", "outcome"):
         table.warnings.append(
             f"The bugs were dated by {heading!r}, which may not be when they were found. Export "
-            f"the creation date too. {settle}"
+            f"the creation date too. If that is meant, give {option('column', heading)}."
         )
-    if role_of(heading) == "date" and not table.having("key", "type"):
-        _doubt_events(table, settle)
     for other in filter(table.mostly_numbers, table.having("counts")):
         name = table.headings[other]
         tally = any(word.endswith("s") or word == "count" for word in words(name))
@@ -94,16 +82,21 @@ def of_rows_as_bugs(table: Table, column: int) -> None:
             )
 
 
-def _doubt_events(table: Table, settle: str) -> None:
-    """Doubt a log of all events or test runs, of which only some are failures."""
-    for i, heading in enumerate(table.headings):
-        seen = {phrase(cell): cell for cell in table.sample(i, 200)}
-        failed = sorted(seen.keys() & known("failed"))
-        if failed and seen.keys() & known("passed") and i not in table.used:
-            choice = option("where", f"{heading or i + 1}={seen[failed[0]]}")
+def of_other_rows(table: Table, options: Options) -> None:
+    """Doubt counting every row as a failure, if a column that was not used marks only some."""
+    # A tracker's users may have added a field for a test's result, or a flag.
+    tracked = "dates" in table.used.values() and table.having("created", "key")
+    for i in set(table.having(None, "some", "axis", "outcome")) - table.used.keys():
+        seen = {phrase(as_text(cell)): as_text(cell) for cell in table.sample(i, 200)}
+        flag = _FAILURE_IS.get(phrase(table.headings[i]), "") if set(seen) == {"0", "1"} else ""
+        marks = frozenset() if table.having("type") or len(seen) > 15 else known("bug")
+        if not (tracked or options.column):
+            marks |= known("failed") if seen.keys() & known("passed") else set(flag)
+        if len(seen) > 1 and (failed := sorted(seen.keys() & marks)):
+            choice = option("where", f"{table.headings[i] or i + 1}={seen[failed[0]]}")
             table.warnings.append(
-                f"Every row was counted, though {table.name(i)} says that only some failed. "
-                f"Choose them with {choice}. {settle}"
+                f"Every row was counted, though {table.name(i)} says that only some are failures. "
+                f"Choose them with {choice}; a * keeps all."
             )
 
 
@@ -125,21 +118,10 @@ def of_origin(table: Table, column: int, times: Array) -> None:
         )
 
 
-def of_censoring(table: Table) -> None:
-    """Doubt rows that a flag marks as the end of an observation, and not a failure."""
-    for i, heading in enumerate(table.headings):
-        failure = {"censored": 0, "event": 1, "failed": 1, "status": 1}.get(phrase(heading))
-        if failure is not None and i not in table.used and set(columns.floats(table, i)) == {0, 1}:
-            table.warnings.append(
-                f"Every row was counted, though {heading!r} may mark some as no failure. Choose "
-                f"with {option('where', f'{heading}={failure}')}; a * keeps all."
-            )
-
-
 def of_equal_periods(table: Table, column: int, axis: int | None) -> None:
     """Doubt periods taken as equal, beside a column that may say how long each lasted."""
     for i, heading in enumerate(table.headings):
-        timed = axis is None and role_of(heading) == "effort" and unit_of(heading)
+        timed = axis is None and table.roles[i] == "effort" and unit_of(heading)
         if (timed or says_length(heading)) and i not in table.used and table.mostly_numbers(i):
             if np.ptp(columns.floats(table, i)) > 0:
                 table.warnings.append(

@@ -9,7 +9,7 @@ from srgmlib._base.errors import DataError, option
 from srgmlib._base.types import Array
 from srgmlib._toolbox.reading import columns
 from srgmlib._toolbox.reading.dates import is_date
-from srgmlib._toolbox.reading.headers import is_value, role_of
+from srgmlib._toolbox.reading.headers import is_value
 from srgmlib._toolbox.reading.options import Options
 from srgmlib._toolbox.reading.table import Table
 from srgmlib._toolbox.reading.vocabulary import known, phrase, words
@@ -23,6 +23,12 @@ _OTHER_KINDS = "The kinds are times, gaps, counts and cumulative."
 
 def failure_column(table: Table, options: Options) -> tuple[int, str]:
     """Return the column of failures, and its kind."""
+    # The values overrule the headings here, so that no later stage has to doubt a role.
+    for i in filter(table.mostly_numbers, table.having("counts", "created")):
+        if table.roles[i] == "created" and _holds_small_numbers(table, i):
+            table.roles[i] = "counts"  # the tickets created, and not when
+        elif table.roles[i] == "counts" and not options.column and _is_identifier(table, i):
+            table.roles[i] = "serial"
     column = table.named(str(options.column)) if options.column else _find(table, options.kind)
     if not (options.column or options.kind or options.time or options.effort):
         if (clock := _clock_of_numbered(table, column)) is not None:
@@ -32,14 +38,18 @@ def failure_column(table: Table, options: Options) -> tuple[int, str]:
 
 def _clock_of_numbered(table: Table, column: int) -> int | None:
     """Return the column of times, if the failures only count off 1, 2, 3, ... beside it."""
-    if role_of(table.headings[column]) not in ("counts", "cumulative") or table.having("date"):
+    if table.roles[column] not in ("counts", "cumulative") or table.having("date"):
         return None
     numbers, clocks = _sample(table, column), table.having("axis") or table.having("effort")
-    if len(clocks) != 1 or len(numbers) < 5 or (numbers != np.arange(len(numbers)) + 1).any():
+    if len(clocks) != 1 or not _counts_off(numbers, 5):
         return None
     steps = np.diff(_sample(table, clocks[0]))
     uneven = len(steps) == len(numbers) - 1 and not np.allclose(steps, np.median(steps))
     return clocks[0] if uneven and (steps >= 0).all() else None
+
+
+def _counts_off(numbers: Array, least: int) -> bool:
+    return len(numbers) >= least and bool((numbers == np.arange(len(numbers)) + 1).all())
 
 
 def _filled(table: Table) -> Iterator[int]:
@@ -53,19 +63,19 @@ def _sample(table: Table, column: int) -> Array:
     return values[~np.isnan(values)]
 
 
-def _counts_tickets(table: Table, column: int) -> bool:
-    """Say whether a column such as "Created" holds small numbers, and so counts, not dates."""
+def _holds_small_numbers(table: Table, column: int) -> bool:
+    """Say whether a column holds numbers that are too small to stand for dates."""
     return table.mostly_numbers(column) and bool((_sample(table, column) < 20_000).all())
 
 
-def _numbers_days(table: Table, column: int) -> bool:
-    """Say whether rows of text each bear the number of their day, as a list of failures does."""
-    if role_of(table.headings[column]) not in ("axis", "date") or not _counts_tickets(
-        table, column
-    ):
+def _times_each_failure(table: Table, column: int) -> bool:
+    """Say whether a clock stands beside numbered failures, or rows of text that share its days."""
+    steps, role = np.diff(_sample(table, column)), table.roles[column]
+    if role in ("axis", "effort") and table.having("index"):
+        return bool((steps >= 0).all())
+    if role not in ("axis", "date") or not _holds_small_numbers(table, column):
         return False
     others = [i for i in _filled(table) if i != column]
-    steps = np.diff(_sample(table, column))
     shared = len(steps) > 5 and steps.min() == 0 < steps.max()
     return bool(shared and others and not any(map(table.mostly_numbers, others)))
 
@@ -76,7 +86,7 @@ def _find(table: Table, kind: str | None) -> int:
     if not filled:
         raise DataError("There are no failures: no rows of data follow the header.")
     figures = ("counts", "cumulative", "times", "gaps")
-    blank = [i for i, heading in enumerate(table.headings) if role_of(heading) in figures]
+    blank = [i for i, role in enumerate(table.roles) if role in figures]
     if blank and not table.having(*figures, "created"):
         raise DataError(
             f"The column {table.headings[blank[0]]!r} is empty. Fill it in; if it holds formulas, "
@@ -85,16 +95,13 @@ def _find(table: Table, kind: str | None) -> int:
     if len(filled) == 1 and any(map(is_value, table.sample(filled[0]))):
         return filled[0]
 
-    def numeric(*roles: str) -> list[int]:
+    def numeric(*roles: str | None) -> list[int]:
         return [i for i in table.having(*roles) if table.mostly_numbers(i)]
 
-    created = [i for i in table.having("created") if not _counts_tickets(table, i)]
-    tallies = [i for i in table.having("created") if i not in created]
+    created = table.having("created")
     # Beside a creation date, a bare "Issue" or "Bug" is an identifier, and "Errors" a detail.
     tracked = created and (table.having("key", "type") or not table.having("axis"))
-    counts = [i for i in numeric("counts") + tallies if not (tracked and _is_detail(table, i))]
-    identifiers = [i for i in numeric("counts") if _is_identifier(table, i)]
-    counts = [i for i in counts if i not in identifiers]
+    counts = [i for i in numeric("counts") if not (tracked and _is_detail(table, i))]
     # A tracker's own field outranks one that its users added, such as "Date found".
     created = [i for i in created if phrase(table.headings[i]) in known("created")] or created
     candidates = {
@@ -110,7 +117,6 @@ def _find(table: Table, kind: str | None) -> int:
         if found:
             return table.only(found, "the failures", "column")
 
-    filled = list(_filled(table))
     dates, axes = table.having("date"), table.having("axis", "effort")
     if kind in ("times", "gaps"):
         fallbacks = [candidates["times"] + candidates["gaps"], axes]
@@ -118,19 +124,20 @@ def _find(table: Table, kind: str | None) -> int:
         fallbacks = [dates]
     else:
         fallbacks = [counts + candidates["cumulative"], numeric("some", "total")]
-        unknown = [i for i in filled if not role_of(table.headings[i]) and table.mostly_numbers(i)]
+        unknown, keyed = numeric(None), table.having("key", "serial")
         if kind:
             fallbacks += [unknown]
-        elif not table.having("counts") or table.having("key") or identifiers:
+        elif not table.having("counts") or keyed:
             # One row a failure; unless a column of unknown numbers may be counting them.
             unknown = [i for i in unknown if (np.abs(np.diff(_sample(table, i))) != 1).any()]
-            fallbacks += [] if unknown and not (table.having("key") or identifiers) else [dates]
-            fallbacks += [[i for i in axes if table.having("index") or _numbers_days(table, i)]]
+            fallbacks += [] if unknown and not keyed else [dates]
+            clocks = [i for i in axes if table.having("index") or _times_each_failure(table, i)]
+            fallbacks += [clocks]
         else:
             fallbacks += [table.having("counts")]  # not numbers; the reader will name the row
     for found in filter(None, fallbacks):
         return table.only(found, "the failures", "column")
-    raise _not_found(table, filled)
+    raise _not_found(table, list(_filled(table)))
 
 
 def _not_found(table: Table, filled: list[int]) -> DataError:
@@ -150,16 +157,13 @@ def _not_found(table: Table, filled: list[int]) -> DataError:
             f"The columns have no headings, so their meaning is ambiguous: {table.listed()}. "
             + _likeliest_columns(table, filled, dated)
         )
-    per_bug = (
-        f" If each row is a bug, name its creation date instead, such as {table.name(dated[0])}, "
-        f"and choose the bugs with {option('where', 'COLUMN=VALUE')}."
-        if dated
-        else ""
-    )
-    return DataError(
-        f"No column is recognised as failures among {table.listed()}. Name it with "
-        f"{option('column')}, and the time axis with {option('time')}.{per_bug}"
-    )
+    fix = f"Name it with {option('column')}, and the time axis with {option('time')}."
+    if dated:
+        fix += (
+            f" If each row is a bug, name its creation date instead, such as "
+            f"{table.name(dated[0])}, and choose the bugs with {option('where', 'COLUMN=VALUE')}."
+        )
+    return DataError(f"No column is recognised as failures among {table.listed()}. {fix}")
 
 
 def _likeliest_columns(table: Table, filled: list[int], dated: list[int]) -> str:
@@ -180,12 +184,14 @@ def _likeliest_columns(table: Table, filled: list[int], dated: list[int]) -> str
     )
 
 
-def _likeliest_kind(values: Array) -> str:
+def _likeliest_kind(values: Array, timed: bool = False) -> str:
     """Guess, for advice alone. Counts are small, whole and often tie; gaps scatter widely."""
     rising = len(values) > 2 and (np.diff(values) >= 0).all()
     steps = np.diff(values, prepend=0) if rising else values
-    timed = (steps % 1).any() or (steps.max(initial=0) > 60 and steps.std() > 0.7 * steps.mean())
-    return ("times" if rising else "gaps") if timed else ("cumulative" if rising else "counts")
+    scattered = steps.max(initial=0) > 60 and steps.std() > 0.7 * steps.mean()
+    if timed or scattered or (steps % 1).any():
+        return "times" if rising else "gaps"
+    return "cumulative" if rising else "counts"
 
 
 def _is_detail(table: Table, column: int) -> bool:
@@ -208,40 +214,28 @@ def _is_identifier(table: Table, column: int) -> bool:
 
 
 def _kind(table: Table, column: int) -> str:
-    heading = table.headings[column]
-    role, values = role_of(heading), _sample(table, column)
-    rising = bool((np.diff(values) >= 0).all())
-    if _numbers_days(table, column):
-        return "times"
-    if role == "created" and _counts_tickets(table, column):
-        return "counts"
-    timed = role == "times" and not any(map(is_date, table.sample(column)))  # as in "4 hours"
-    if (
-        not len(values)
-        and not timed
-        and role not in ("counts", "some", "cumulative", "gaps", "total")
-    ):
-        if not any(map(is_date, table.sample(column))) and all(map(is_value, table.sample(column))):
-            if role == "axis" and table.having("index"):
-                return "times"
-            raise DataError(
-                f"{table.name(column)} is ambiguous: times, or gaps. Say which with "
-                f"{option('kind', 'times')} or {option('kind', 'gaps')}."
-            )
+    heading, role, values = table.headings[column], table.roles[column], _sample(table, column)
+    cells, rising = table.sample(column), bool((np.diff(values) >= 0).all())
+    dated = any(map(is_date, cells)) or not all(map(is_value, cells))
+    if role == "times":  # a slip among "4 hours", "9 hours" is refused by its row
+        dated = any(map(is_date, cells))
+    if not len(values) and dated and role not in ("counts", "some", "cumulative", "gaps", "total"):
         return "dates"
-    if role == "counts" and len(values) > 3 and (values == np.arange(len(values)) + 1).all():
+    if _times_each_failure(table, column):
+        return "times"
+    if role == "counts" and _counts_off(values, 4):
         if words(heading) != ["fc"] and not table.having("cumulative"):
             role = None  # failures numbered 1, 2, 3, ... or counts that happen to be so
     if role in _KIND_OF:
         return _KIND_OF[role]
-    if role in ("axis", "effort") and table.having("index") and rising:
-        return "times"
+    if timed := not len(values):  # as in "4 hours"
+        values = columns.durations(table, column)[0]
     beside_axis = any(i != column for i in table.having("axis", "date"))
-    if not rising and (role == "total" or beside_axis):
+    if not (rising or timed) and (role == "total" or beside_axis):
         return "counts"
     what = f"The column {heading!r}" if heading else "A bare column of numbers"
     raise DataError(
         f"{what} is ambiguous: it could be failure times, gaps between failures, counts per "
         f"period or cumulative counts. It looks most like "
-        f"{option('kind', _likeliest_kind(values))}. {_OTHER_KINDS}"
+        f"{option('kind', _likeliest_kind(values, timed))}. {_OTHER_KINDS}"
     )

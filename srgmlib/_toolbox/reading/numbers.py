@@ -25,12 +25,11 @@ def plain(cell: object) -> str:
 
 def to_number(cell: object, decimal: str) -> float | None:
     """Return a cell's number, given the decimal mark; None if it is not one."""
-    if isinstance(cell, Real) and not isinstance(cell, bool):
-        value = float(cell) if -1e300 < cell < 1e300 else math.inf  # type: ignore[operator]
-    elif not isinstance(cell, str):
-        return None
-    elif cell.isdecimal():
-        value = float(cell)
+    if not isinstance(cell, str):
+        is_real = isinstance(cell, Real) and not isinstance(cell, bool)
+        return float(cell) if is_real and -1e300 < cell < 1e300 else None  # type: ignore[arg-type, operator]
+    if cell.replace(decimal, "", 1).isdecimal():  # the usual case, ten times faster
+        value = float(cell.replace(",", "."))
     elif _NUMBER[decimal].fullmatch(text := plain(cell)):
         try:
             value = float(re.sub(rf"[^\deE+{decimal}-]", "", text).replace(",", "."))

@@ -46,14 +46,17 @@ class Options:
         self.types = _texts(self.types.split(",") if isinstance(self.types, str) else self.types)
         self.where = {str(name): _texts(values) for name, values in (self.where or {}).items()}
 
+    def window_as_numbers(self) -> tuple[float | None, float | None]:
+        """Return `start` and `end` for a table whose times are numbers."""
+        return _given_number("start", self.start), _given_number("end", self.end)
+
 
 def _texts(values: object) -> tuple[str, ...]:
     several = values if isinstance(values, Iterable) and not isinstance(values, str) else [values]
     return tuple("" if value is None else str(value).strip() for value in several)
 
 
-def given_number(name: str, value: object) -> float | None:
-    """Return `start` or `end` for a table whose times are numbers."""
+def _given_number(name: str, value: object) -> float | None:
     number = to_number(value, ".")
     if number is None and ":" in str(value) and (clock := to_duration(value, ".")):
         return clock[0]

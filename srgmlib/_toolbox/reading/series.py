@@ -7,8 +7,7 @@ from srgmlib._base.types import Array
 from srgmlib._data.failures import FailureCounts, FailureData, FailureTimes
 from srgmlib._toolbox.reading import columns, doubts, kept
 from srgmlib._toolbox.reading.axis import axis_column, holds_lengths, period_ends
-from srgmlib._toolbox.reading.headers import role_of
-from srgmlib._toolbox.reading.options import Options, given_number
+from srgmlib._toolbox.reading.options import Options
 from srgmlib._toolbox.reading.table import Table
 from srgmlib._toolbox.reading.vocabulary import unit_of, words
 from srgmlib._toolbox.reading.window import window
@@ -41,9 +40,8 @@ def read_times(table: Table, column: int, kind: str, options: Options) -> Failur
     kept.drop_unchosen(table, chosen)
     if kind == "times" and options.start is None:
         doubts.of_origin(table, column, times[failed])
-    if not options.column:
-        doubts.of_censoring(table)
-    start, end = (given_number(name, getattr(options, name)) for name in ("start", "end"))
+    doubts.of_other_rows(table, options)
+    start, end = options.window_as_numbers()
     early = min(start or 0, 0)  # testing may have begun before the file's clock did
     unit = unit or unit_of(table.headings[column])
     data = FailureTimes(times[failed] - early, (times[-1] - early) or end, unit=unit)
@@ -183,8 +181,7 @@ def _check_sums(
 def _covariates(table: Table) -> dict[str, Array]:
     """Return the numeric columns that are neither the failures again nor a period's label."""
     found = {}
-    for i, heading in enumerate(table.headings):
-        role = role_of(heading)
+    for i, (heading, role) in enumerate(zip(table.headings, table.roles, strict=True)):
         is_label = role == "axis" and unit_of(heading) not in ("hour", "minute", "second")
         skipped = is_label or role in ("cumulative", "index", "key", "indicator", "date", "outcome")
         if i not in table.used and not skipped and table.mostly_numbers(i):

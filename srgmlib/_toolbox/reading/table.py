@@ -3,7 +3,7 @@
 import re
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
-from itertools import zip_longest
+from itertools import islice, zip_longest
 from typing import Any
 
 import numpy as np
@@ -33,6 +33,8 @@ class Table:
     headings: list[str]
     #: Positions in the grid.
     kept: Array
+    #: What each column holds: by its heading at first, until `layout` has seen its values.
+    roles: list[str | None]
     decimal: str = "."
     order: str = "dmy"
     notes: list[str] = field(default_factory=list)
@@ -50,7 +52,7 @@ class Table:
 
     def spelt(self, decimal: str, order: str) -> "Table":
         """Return a copy in which to try one spelling."""
-        records = ("notes", "warnings", "used", "left_out", "ambiguous")
+        records = ("roles", "notes", "warnings", "used", "left_out", "ambiguous")
         copies = {name: getattr(self, name).copy() for name in records}
         return replace(self, decimal=decimal, order=order, **copies)
 
@@ -79,20 +81,15 @@ class Table:
             )
             self.kept = self.kept[~marked]
 
-    def having(self, *roles: str) -> list[int]:
+    def having(self, *roles: str | None) -> list[int]:
         """Return the columns with any of these roles that hold something."""
-        return [i for i, h in enumerate(self.headings) if role_of(h) in roles and self.sample(i, 1)]
+        return [i for i, role in enumerate(self.roles) if role in roles and self.sample(i, 1)]
 
     def sample(self, column: int, most: int = 50) -> list[Any]:
         """Return a column's first cells that are not empty."""
-        found = []
-        for position in self.kept:
-            row = self.grid.rows[position]
-            if column < len(row) and (cell := clean(row[column])) is not None:
-                found.append(cell)
-                if len(found) == most:
-                    break
-        return found
+        rows = (self.grid.rows[position] for position in self.kept)
+        cells = (clean(row[column]) for row in rows if column < len(row))
+        return list(islice((cell for cell in cells if cell is not None), most))
 
     def mostly_numbers(self, column: int) -> bool:
         """Say whether a column holds numbers, and not dates or text."""
@@ -184,8 +181,10 @@ def table_from(grid: Grid, options: Options) -> Table:
         grid = replace(grid, rows=cells.rows, numbers=cells.numbers)
     widths = np.fromiter(map(len, grid.rows), int)
     headings = [""] * widths.max() if position < 0 else [as_text(cell) for cell in head[position]]
-    table = Table(grid, headings, np.arange(position + 1, len(grid.rows)), notes=[*grid.notes])
+    body, roles = np.arange(position + 1, len(grid.rows)), [*map(role_of, headings)]
+    table = Table(grid, headings, body, roles, notes=[*grid.notes])
     if position > 0:
+        grid.title += str(head[:position])
         table.notes.append(
             f"The header is row {grid.numbers[position]}; skipped the rows above it."
         )

@@ -36,6 +36,7 @@ def read_dates(table: Table, column: int, options: Options) -> FailureCounts:
     first = start.toordinal() if start else days[inside].min()
     last = end.toordinal() if end else days[inside].max()
     doubts.of_stray_dates(table, column, days[inside], options)
+    doubts.of_other_rows(table, options)
     if not options.column:
         doubts.of_rows_as_bugs(table, column)
 

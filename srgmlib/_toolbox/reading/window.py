@@ -18,12 +18,10 @@ def window(
     if start is not None and start < 0:
         raise DataError("The start that was given is before time 0. Give a later one.")
     whole = data
-    if end is not None and end != data.end:
-        data = (
-            _times_until(data, end)
-            if isinstance(data, FailureTimes)
-            else _counts_until(data, end, notes)
-        )
+    if end is not None and isinstance(data, FailureTimes):
+        data = FailureTimes(data.times[data.times <= end], end, **labels_of(data))
+    elif end is not None and end != data.end and isinstance(data, FailureCounts):
+        data = _counts_until(data, end, notes)
     if start is not None:
         data, length = data.since(start), data.end
         if not np.isclose(data.end, length - start):
@@ -31,10 +29,6 @@ def window(
     if left := whole.failures - data.failures:
         notes.append(f"Left out {left:,} failure(s) outside start and end.")
     return data
-
-
-def _times_until(data: FailureTimes, end: float) -> FailureTimes:
-    return FailureTimes(data.times[data.times <= end], end, **labels_of(data))
 
 
 def _counts_until(data: FailureCounts, end: float, notes: list[str]) -> FailureCounts:

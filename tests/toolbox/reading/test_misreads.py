@@ -90,6 +90,13 @@ def test_jiras_full_content_has_tables_for_each_issue(read):
     assert data.counts.tolist() == [1, 0, 0, 1]
 
 
+def test_a_sub_task_under_its_parents_summary_is_an_issue_of_its_own(read):
+    issue = """<table><tr><td>{0}<h3>[APP-{1}] It crashes <span>Created: 0{1}/Mar/26</span></h3>
+    </td></tr></table><table><tr><td>Type:</td><td>Bug</td></tr></table>"""
+    page = issue.format("", 1) + issue.format("<a>The editor</a> <span>(APP-1)</span>", 3)
+    assert read(f"<html>{page}").counts.tolist() == [1, 0, 1]
+
+
 def test_an_export_in_markup_that_is_cut_short_says_so(read, doubted):
     xml, page = (case(number).read_text(encoding="utf-8") for number in (28, 27))
     doubted(xml.replace('total="10"', 'total="99"'), "10 of the 99")
@@ -106,8 +113,8 @@ def test_an_export_in_markup_that_is_cut_short_says_so(read, doubted):
             '<?xml version="1.0"?><!DOCTYPE r [<!ENTITY e SYSTEM "log.csv">]><rss>&e;</rss>',
             "entities",
         ),
-        ("<html>" + "<table><tr><td>" * 5000, "tables within tables"),
-        ("<rss>" + "<a>" * 50_000 + "</a>" * 50_000 + "</rss>", "no issues"),
+        ("<html>" + "<table><tr><td>" * 5000, "nested too deeply"),
+        ("<rss>" + "<a>" * 50_000 + "</a>" * 50_000 + "</rss>", "nested too deeply"),
     ],
     ids=["entity", "deep page", "deep feed"],
 )

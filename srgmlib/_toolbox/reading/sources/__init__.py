@@ -7,18 +7,16 @@ import pandas as pd
 
 from srgmlib._base.errors import DataError
 from srgmlib._toolbox.reading.options import Options
-from srgmlib._toolbox.reading.sources.grid import MAX_BYTES, MAX_ROWS, Grid, grid_of, too_large
+from srgmlib._toolbox.reading.sources.grid import MAX_BYTES, Grid, grid_of, too_large
 from srgmlib._toolbox.reading.sources.handbook import casre_grid, handbook_grid
 from srgmlib._toolbox.reading.sources.markup import markup_grid
 from srgmlib._toolbox.reading.sources.replies import json_grid
 from srgmlib._toolbox.reading.sources.text import SEPARATORS, decode, separator_of, text_grid
-from srgmlib._toolbox.reading.sources.workbook import is_workbook, workbook_grid
+from srgmlib._toolbox.reading.sources.workbook import OLE, ZIP, workbook_grid
 
 
 def frame_grid(frame: pd.DataFrame | pd.Series) -> Grid:
     """Return a DataFrame's header as row 0, and its rows from 1."""
-    if len(frame) > MAX_ROWS:
-        raise too_large(f"{len(frame):,} rows")
     table = pd.DataFrame(frame)
     if isinstance(table.index, pd.DatetimeIndex | pd.PeriodIndex) and table.index.name is None:
         table = table.rename_axis("date")
@@ -36,7 +34,7 @@ def file_grid(path: Path, options: Options) -> Grid:
     if (size := path.stat().st_size) > MAX_BYTES:
         raise too_large(f"{size // 10**6} MB")
     raw = path.read_bytes()
-    if is_workbook(raw):
+    if raw.startswith((ZIP, OLE)):
         return workbook_grid(raw, options.sheet)
     if raw.startswith(b"%PDF"):
         raise DataError(
@@ -54,8 +52,6 @@ def file_grid(path: Path, options: Options) -> Grid:
         return markup_grid(text, options)
     if re.match(r'\s*(\{\s*["}]|\[\s*([{\[\]"]|[\d.]+\s*[,\]]))', text):
         return json_grid(text)
-    if text.count("\n") > MAX_ROWS + 1 and '"' not in text:  # a quoted cell may span lines
-        raise too_large(f"{text.count(chr(10)):,} lines")
     if grid := casre_grid(text):
         return grid
     grid = text_grid(text, separator_of(text, options))

@@ -38,6 +38,8 @@ class Grid:
     notes: list[str] = field(default_factory=list)
     #: Why the source itself says that entries are missing.
     cut_short: str = ""
+    #: What stands above the table.
+    title: str = ""
     #: The numbers of rows that a spreadsheet hides.
     hidden: frozenset[int] = frozenset()
     #: The row number and column of each formula that has no value.

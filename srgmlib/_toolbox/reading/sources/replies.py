@@ -8,7 +8,7 @@ from typing import Any
 
 from srgmlib._base.errors import DataError
 from srgmlib._toolbox.reading.headers import role_of
-from srgmlib._toolbox.reading.sources.grid import MAX_ROWS, Grid, grid_of, records_grid, too_large
+from srgmlib._toolbox.reading.sources.grid import Grid, grid_of, records_grid
 from srgmlib._toolbox.reading.vocabulary import listed
 
 _CONTAINERS = listed("entries")
@@ -25,8 +25,6 @@ def json_grid(text: str) -> Grid:
     except (ValueError, RecursionError) as error:
         cause = str(error).partition("; use sys")[0]
         raise DataError(f"It is not valid JSON: {cause}. Export it again.") from None
-    if len(records) > MAX_ROWS:
-        raise too_large(f"{len(records):,} entries")
     complaint = next(filter(None, map(_complaint, records)), "")
     records = [record for record in records if not _complaint(record)]
     if complaint and not records:

@@ -1,10 +1,9 @@
 """Delimited text: its encoding, its separator and its rows."""
 
-import codecs
 import csv
 import io
+import json
 import re
-from collections.abc import Iterator
 from itertools import chain
 
 from srgmlib._base.errors import DataError, option
@@ -30,12 +29,8 @@ def decode(raw: bytes, encoding: str | None) -> tuple[str, str]:
     """Return the text, and the encoding that was used."""
     if encoding:
         candidates = [encoding]
-    elif raw.startswith((codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE)):
-        candidates = ["UTF-32"]
-    elif raw.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
-        candidates = ["UTF-16"]
-    elif raw[:400].count(0) > len(raw[:400]) / 4:
-        candidates = ["UTF-16-LE" if raw[1:400:2].count(0) > raw[:400:2].count(0) else "UTF-16-BE"]
+    elif raw.startswith((b"\xff\xfe", b"\xfe\xff")) or raw[:400].count(0) > len(raw[:400]) / 4:
+        candidates = [json.detect_encoding(raw).upper()]  # one of the forms of UTF-16 and UTF-32
     else:
         raw = _mended(raw)
         candidates = ["UTF-8", _code_page(raw), "Latin-1"]
@@ -73,21 +68,13 @@ def _code_page(raw: bytes) -> str:
     return max(("Windows-1252", "Windows-1250", "cp932"), key=headings)
 
 
-def _blocks(text: str) -> Iterator[io.StringIO]:
-    """Yield the lines a block at a time, as a StringIO holds four bytes a character."""
-    start = 0
-    while start < len(text):
-        end = text.find("\n", start + 50_000) + 1 or len(text)
-        yield io.StringIO(text[start:end], newline="\n")
-        start = end
-
-
 def text_grid(text: str, separator: str, most: int | None = None) -> Grid:
     """Split text into rows; or only into the first `most`, and then a quote may stay open."""
     if separator == " ":
         text = re.sub(r"(?m)^ +| +$", "", text.replace("\t", " "))
-    lines = chain(chain.from_iterable(_blocks(text)), [_SENTINEL])
-    reader = csv.reader(lines, delimiter=separator, skipinitialspace=True)
+    # A StringIO would hold four bytes a character.
+    lines = io.TextIOWrapper(io.BytesIO(text.encode(errors="replace")), "utf-8", newline="\n")
+    reader = csv.reader(chain(lines, [_SENTINEL]), delimiter=separator, skipinitialspace=True)
     rows, numbers, line, cells_seen = [], [], 0, 0
     limit = csv.field_size_limit(MAX_BYTES)
     try:
@@ -101,7 +88,7 @@ def text_grid(text: str, separator: str, most: int | None = None) -> Grid:
                 if len(rows) == most:
                     break
                 if cells_seen > MAX_CELLS or len(rows) > MAX_ROWS + 2:
-                    raise too_large(f"too many cells by row {line + 1:,}")
+                    raise too_large(f"too many rows or cells by row {line + 1:,}")
             line = reader.line_num
     finally:
         csv.field_size_limit(limit)
@@ -116,12 +103,9 @@ def _unwrapped(rows: list[tuple[str, ...]], separator: str) -> list[tuple[str, .
     """Split the rows that a spreadsheet has quoted whole, where that gives the header's width."""
 
     def split(row: tuple[str, ...]) -> tuple[str, ...]:
-        whole = len(row) == 1 and separator in row[0] and len(row[0]) < csv.field_size_limit()
-        return (
-            tuple(next(csv.reader([row[0].replace("\n", " ")], delimiter=separator)))
-            if whole
-            else row
-        )
+        if len(row) > 1 or len(row[0]) >= csv.field_size_limit():
+            return row
+        return tuple(next(csv.reader([row[0].replace("\n", " ")], delimiter=separator)))
 
     if separator == " " or 1 not in map(len, rows):
         return rows
@@ -139,10 +123,6 @@ def separator_of(text: str, options: Options) -> str:
     tabbed = all(re.search(r"\S *\t *\S", line) for line in sample.strip().split("\n")[:3])
 
     def merit(separator: str) -> tuple[int, bool, bool, int]:
-        if (separator not in sample + "\0" and separator not in ", ") or (
-            tabbed and separator == " "
-        ):
-            return -1, False, False, 0
         rows = text_grid(sample, separator, most=60).head(60)
         position, roles = find_header(rows, options)
         body = [row for row in rows[position + 1 :] if str(row[0]).strip("-=_")][:30]
@@ -154,11 +134,8 @@ def separator_of(text: str, options: Options) -> str:
         if position < 0 and separator == ",":  # 2,5 may be one number or two
             return 0, values > 0, options.decimal != ",", values
         # A whole line, or a stray word, may read like a heading: it counts only above values.
-        return (
-            roles * (values > 0 or separator not in "\0 "),
-            values > 0,
-            all(len(row) <= width for row in body) or position < 0,
-            values,
-        )
+        lined_up = position < 0 or all(len(row) <= width for row in body)
+        return roles * (values > 0 or separator not in "\0 "), values > 0, lined_up, values
 
-    return max(SEPARATORS, key=merit)
+    present = (separator for separator in SEPARATORS if separator in sample + "\0")
+    return max((each for each in present if not (tabbed and each == " ")), key=merit)

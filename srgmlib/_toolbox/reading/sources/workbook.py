@@ -18,7 +18,8 @@ from srgmlib._toolbox.reading.sources.grid import (
     too_large,
 )
 
-_ZIP, _OLE = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
+#: How the two containers that spreadsheets use begin.
+ZIP, OLE = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
 _OTHER_DOCUMENTS = {"word/": "a Word file", "ppt/": "a PowerPoint file", "Index/": "an iWork file"}
 _FILLED_CELL = re.compile(rb'<(?:\w+:)?c [^>]*?\br="([A-Z]+)(\d+)"[^>]*(?<!/)>')
 _HIDDEN_ROW = re.compile(rb'<(?:\w+:)?row (?=[^>]*\bhidden="(?:1|true)")[^>]*?\br="(\d+)"')
@@ -31,23 +32,19 @@ _UNSOLVED = re.compile(
 )
 
 
-def is_workbook(raw: bytes) -> bool:
-    """Say whether a file is in one of the containers that spreadsheets use."""
-    return raw.startswith((_ZIP, _OLE))
-
-
 def workbook_grid(raw: bytes, sheet: str | None) -> Grid:
     """Return the sheet named, or else the one visible sheet that has figures."""
     try:
-        parts = _parts(raw) if raw.startswith(_ZIP) else {}
+        parts = _parts(raw) if raw.startswith(ZIP) else {}
+        ods = parts.get("content.xml", b"")
+        hidden = _hidden_in_ods(ods) if re.search(rb'repeated="\d{3}|:visibility', ods) else {}
         name, grid = _choose(CalamineWorkbook.from_filelike(io.BytesIO(raw)), sheet)
+        grid.hidden = frozenset(hidden.get(name, ()))
         if "xl/workbook.xml" in parts:
             xml = _sheet_xml(parts, name)
             grid.hidden = frozenset(map(int, _HIDDEN_ROW.findall(xml)))
             cells = _UNSOLVED.findall(xml) if b"<f" in xml or b't="e"' in xml else []
             grid.unsolved = frozenset((int(row), _column(letters)) for letters, row in cells)
-        elif b"table:visibility" in parts.get("content.xml", b""):
-            grid.hidden = _hidden_in_ods(parts["content.xml"], name)
     except (DataError, KeyboardInterrupt):
         raise
     except BaseException as error:  # damage shows in zip, in XML, or as a panic in calamine
@@ -95,26 +92,32 @@ def _parts(raw: bytes) -> dict[str, bytes]:
         if (rows := xml.count(b"row>")) > MAX_ROWS + 1:
             raise too_large(f"a sheet of {rows:,} rows")
         if cells := _FILLED_CELL.findall(xml):
-            width, height = max(map(_column, {c for c, _ in cells})) + 1, int(cells[-1][1])
-            if width * height > MAX_CELLS:
-                raise too_large(f"a sheet that reaches column {width:,} and row {height:,}")
-    if re.search(rb'repeated="\d{3}', parts.get("content.xml", b"")):
-        _limit_repeats(parts["content.xml"])
+            _limit_box(max(map(_column, {c for c, _ in cells})) + 1, int(cells[-1][1]))
     return parts
 
 
-def _limit_repeats(xml: bytes) -> None:
-    """Refuse an ODS sheet whose repeated rows and columns would fill too large a box."""
+def _hidden_in_ods(xml: bytes) -> dict[str, set[int]]:
+    """Return each sheet's hidden rows. Refuse repeated cells that would fill too large a box."""
+    hidden: dict[str, set[int]] = {}
     for table in ElementTree.fromstring(xml).iterfind(".//{*}table"):
+        numbers = hidden[_attribute(table, "name")] = set()
         width = height = rows = 0
         for row in table.iterfind(".//{*}table-row"):
-            rows, cells = rows + int(_attribute(row, "number-rows-repeated", "1")), 0
+            first, cells = rows + 1, 0
+            rows += int(_attribute(row, "number-rows-repeated", "1"))
+            if _attribute(row, "visibility") in ("filter", "collapse"):
+                numbers.update(range(first, min(rows + 1, 2 * MAX_ROWS)))
             for cell in row:
                 cells += int(_attribute(cell, "number-columns-repeated", "1"))
                 if len(cell) or _attribute(cell, "value-type"):
                     width, height = max(width, cells), rows
-        if width * height > MAX_CELLS or height > 2 * MAX_ROWS:
-            raise too_large(f"a sheet that reaches column {width:,} and row {height:,}")
+        _limit_box(width, height)
+    return hidden
+
+
+def _limit_box(width: int, height: int) -> None:
+    if width * height > MAX_CELLS or height > 4 * MAX_ROWS:
+        raise too_large(f"a sheet that reaches column {width:,} and row {height:,}")
 
 
 def _column(letters: bytes) -> int:
@@ -132,16 +135,3 @@ def _sheet_xml(parts: dict[str, bytes], name: str) -> bytes:
     links = ElementTree.fromstring(parts["xl/_rels/workbook.xml.rels"])
     target = next(each.get("Target", "") for each in links if each.get("Id") == link)
     return parts.get(target[1:] if target.startswith("/") else f"xl/{target}", b"")
-
-
-def _hidden_in_ods(xml: bytes, name: str) -> frozenset[int]:
-    tables = ElementTree.fromstring(xml).iterfind(".//{*}table")
-    table = next(each for each in tables if _attribute(each, "name") == name)
-    hidden: set[int] = set()
-    number = 1
-    for row in table.iterfind(".//{*}table-row"):
-        repeats = int(_attribute(row, "number-rows-repeated", "1"))
-        if _attribute(row, "visibility") in ("filter", "collapse"):
-            hidden.update(range(number, min(number + repeats, 2 * MAX_ROWS)))
-        number += repeats
-    return frozenset(hidden)
