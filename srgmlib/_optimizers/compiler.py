@@ -76,7 +76,7 @@ def helpers_of(function: Callable[..., Any]) -> dict[str, FunctionType]:
         name: value
         for name, value in inspect.getclosurevars(function).globals.items()
         if inspect.isfunction(value) and value is not function
-        if not value.__module__.startswith("numpy")
+        if not str(value.__module__).startswith("numpy")
     }
 
 

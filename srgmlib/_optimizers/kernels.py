@@ -13,7 +13,10 @@ from typing import Any
 
 import numba
 import numpy as np
+from llvmlite import ir
 from numba import float64
+from numba.core import cgutils
+from numba.extending import intrinsic
 
 from srgmlib._base.types import Array, Objective
 from srgmlib._optimizers.compiler import OPTIONS, CannotCompile, compiled, module_from
@@ -40,30 +43,45 @@ def rmse(points, data, values):
 """
 #: log 2 in two parts, of which the first can be multiplied by an exponent with no rounding.
 _LOG_2_HIGH, _LOG_2_LOW = 6.93147180369123816490e-01, 1.90821492927058770002e-10
+#: Adding this rounds a number, and leaves it in the last bits with an exponent's bias of 1023.
+_ROUNDER = 1.5 * 2**52 + 1023
 _TAYLOR = tuple(1 / math.factorial(n) for n in range(12, -1, -1))
 
 
 @numba.njit(fastmath={"contract"}, forceinline=True, **OPTIONS)
 def exp(x: float) -> float:
     """Return e^x to two units in the last place. Unlike the C library's, this can be vectorized."""
-    bounded = -709.0 if x < -709 else x if x < 710 else 710.0  # they give 0 and infinity
-    doublings = np.rint(bounded * (1 / math.log(2)))
+    bounded = -709.0 if x < -709 else 710.0 if x > 710 else x  # they give 0 and infinity
+    rounded = np.float64(bounded * (1 / math.log(2)) + _ROUNDER)
+    doublings = rounded - _ROUNDER
     rest = bounded - doublings * _LOG_2_HIGH - doublings * _LOG_2_LOW
-    series = 0.0
-    for coefficient in _TAYLOR:
+    series = _TAYLOR[0]
+    for coefficient in _TAYLOR[1:]:
         series = series * rest + coefficient
-    power_of_two = np.int64((np.int32(doublings) + 1023) << 52).view(np.float64)
-    return series * power_of_two if x == x else x
+    power_of_two = np.int64(rounded.view(np.int64) << 52).view(np.float64)
+    return series * power_of_two
 
 
-def fill_with_powers(row: Array, x: float) -> None:
-    """Write x, x^2, x^3... Past the first few, a whole vector takes one multiplication."""
-    power = 1.0
-    for k in range(_LANES):
-        power *= x
-        row[k] = power
-    for k in range(len(row) - _LANES):
-        row[k + _LANES] = row[k] * power
+@intrinsic
+def fill_with_powers(_: Any, row: Any, x: Any) -> Any:
+    """Write x, x^2, x^3... into a row, a vector at a time, which a plain loop does not do."""
+
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> None:
+        array = context.make_array(row)(context, builder, arguments[0])
+        vector, powers = ir.VectorType(ir.DoubleType(), _LANES), [arguments[1]]
+        for k in range(1, _LANES):
+            powers.append(builder.fmul(powers[k // 2], powers[(k - 1) // 2]))
+        first = factor = vector(None)
+        for k, power in enumerate(powers):
+            first = builder.insert_element(first, power, cgutils.int32_t(k))
+            factor = builder.insert_element(factor, powers[-1], cgutils.int32_t(k))
+        current = cgutils.alloca_once_value(builder, first)
+        vectors = builder.bitcast(array.data, vector.as_pointer())
+        with cgutils.for_range(builder, builder.udiv(array.nitems, cgutils.intp_t(_LANES))) as loop:
+            builder.store(builder.load(current), builder.gep(vectors, [loop.index]), align=8)
+            builder.store(builder.fmul(builder.load(current), factor), current)
+
+    return numba.void(row, x), generate
 
 
 def compiled_kernel(objective: Objective) -> tuple[Any, Array] | None:
@@ -85,7 +103,9 @@ def compiled_kernel(objective: Objective) -> tuple[Any, Array] | None:
     with suppress(*CannotCompile):
         # Vectorizing a sum reorders it. The kernel allocates nothing, so it counts no references.
         options = {"fastmath": {"reassoc", "contract"}, "_nrt": False}
-        return compiled(module_from(source).rmse, SIGNATURE, "the model", **options), data
+        kernel = compiled(module_from(source).rmse, SIGNATURE, "the model", **options)
+        # Given a dispatcher, Numba would look up its address again at the start of every run.
+        return numba.types.CompileResultWAP(kernel.get_compile_result(SIGNATURE)), data
     return None
 
 

@@ -191,9 +191,9 @@ def new_run(
 def outcome(run: Run) -> tuple[Array, Array, Array, int]:
     """Return a run's entry in the arrays of `Runs`. One that stopped early keeps its last value."""
     ledger, tally = run.ledger, run.ledger.tally
-    last = min(tally.iteration + 1, len(ledger.history) - 1)
-    ledger.history[last:], ledger.spent[last:] = tally.best, tally.spent
-    return run.best, ledger.history, ledger.spent, tally.handover
+    last = min(tally["iteration"] + 1, len(ledger.history) - 1)
+    ledger.history[last:], ledger.spent[last:] = tally["best"], tally["spent"]
+    return run.best, ledger.history, ledger.spent, tally["handover"]
 
 
 def restart(run: Run) -> int:

@@ -107,7 +107,9 @@ def _with_what_it_reads(function: Any) -> dict[str, Any]:
     outside |= inspect.getclosurevars(function).nonlocals
     found = {k: v for k, v in outside.items() if isinstance(v, Real | str | Mapping | list | tuple)}
     for name, helper in (outside | {"": function}).items():
-        if inspect.isfunction(helper) and not helper.__module__.startswith(("numpy", "srgmlib")):
+        if inspect.isfunction(helper) and not str(helper.__module__).startswith(
+            ("numpy", "srgmlib")
+        ):
             with suppress(OSError):
                 found[name] = inspect.getsource(helper)
     return found
