@@ -4,11 +4,13 @@ import os
 import subprocess
 import sys
 import threading
+import warnings
 
 import numpy as np
 import pytest
 from hypothesis import settings
 
+from srgmlib._cli import main
 from srgmlib._data import outside
 from srgmlib._data import workbook as sfrat
 from srgmlib._toolbox.outlook import drifting_rate
@@ -55,6 +57,20 @@ def srgm_command(tmp_path):
         done = subprocess.run(command, capture_output=True, text=True, cwd=tmp_path, env=env)
         assert "Traceback" not in done.stderr, done.stderr
         return done
+
+    return run
+
+
+@pytest.fixture
+def srgm_call(tmp_path, monkeypatch, capsys):
+    """As `srgm_command`, but in this process, which saves the imports."""
+
+    def run(*arguments):
+        monkeypatch.chdir(tmp_path)
+        monkeypatch.setattr(sys, "argv", ["srgm", *map(str, arguments)])
+        with warnings.catch_warnings(), pytest.raises(SystemExit) as ended:
+            main()
+        return subprocess.CompletedProcess(sys.argv, ended.value.code or 0, *capsys.readouterr())
 
     return run
 

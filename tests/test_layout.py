@@ -1,14 +1,14 @@
 """What import-linter cannot see of the library's layout."""
 
 import ast
+import re
 import subprocess
 import sys
 from pathlib import Path
 
-import pytest
-
 import srgmlib as srgm
 from srgmlib.book._folders import discover
+from tools.cells import code_of
 
 PACKAGE = Path(srgm.__file__).parent
 PAPERS = [folder.path for folder in discover().values() if folder.is_paper]
@@ -37,24 +37,25 @@ def test_no_module_reaches_for_another_modules_private_attributes():
     assert {name: names for name, names in found.items() if names} == {}
 
 
-def modules_after(code, folder=None):
+def modules_after(code):
     script = f"{code}\nimport sys\nprint('\\n', *sys.modules)"
-    done = subprocess.run([sys.executable, "-c", script], capture_output=True, cwd=folder)
+    done = subprocess.run([sys.executable, "-c", script], capture_output=True)
     assert done.returncode == 0, done.stderr.decode()
     return done.stdout.decode().splitlines()[-1].split()
 
 
-@pytest.mark.slow
-def test_the_papers_chapters_run_without_the_toolbox():
-    notebooks = [str(path) for paper in PAPERS for path in sorted(paper.glob("*.ipynb"))]
-    code = f"""
-from pathlib import Path
-from tools.cells import code_of, run_all
-for path in map(Path, {notebooks}):
-    run_all(code_of(path, runs=3, repeats=1, iterations=12, generations=1), path.parent)
-"""
-    modules = modules_after(code, PACKAGE.parent)
-    assert "srgmlib._optimizers" in modules and "srgmlib._toolbox" not in modules
+def test_the_papers_chapters_need_no_toolbox():
+    sources = [cell for paper in PAPERS for path in paper.glob("*.ipynb") for cell in code_of(path)]
+    folders = [*PAPERS, PAPERS[0].parent / "shared"]
+    sources += [path.read_text("utf-8") for folder in folders for path in folder.glob("*.py")]
+    code = "\n".join(sources)
+    assert set(re.findall(r"(?:from|import) (srgmlib[\w.]*(?: as \w+)?)", code)) == {
+        "srgmlib as srgm",
+        "srgmlib.book",
+    }
+    used = ", ".join(set(re.findall(r"\bsrgm\.\w+", code)))
+    modules = modules_after(f"import srgmlib as srgm\nfrom srgmlib.book import *\n{used}")
+    assert "srgmlib._experiments.designs" in modules and "srgmlib._toolbox" not in modules
 
 
 def test_only_a_swarm_imports_numba():

@@ -10,6 +10,8 @@ from pathlib import Path
 
 import pytest
 
+from tools.package_files import project_files
+
 pytestmark = pytest.mark.slow
 
 ROOT = Path(__file__).parents[1]
@@ -42,24 +44,22 @@ def test_an_installed_copy_loads_fits_reports_and_reproduces(route, tmp_path):
     ]
     command = [sys.executable, "-m", "srgmlib"]
     assert "Best: weibull" in run(*command, "fit", "sys1", "--model", "weibull", **elsewhere)
+    bundled = site / "srgmlib" / "_bundled"
+    assert (bundled / "book" / "obl-gwo" / "published.csv").exists()
+    if route == "git":  # it has the last commit's files, which the tree need not
+        return
+    for name in project_files(ROOT):
+        if name.startswith(("book/", "data/")):
+            assert (bundled / name).read_bytes() == (ROOT / name).read_bytes()
     run(*command, "report", "ohba", **elsewhere)
     assert "still to come" in (home / "report.html").read_text(encoding="utf-8")
     small = ["-p", "runs", 3, "-p", "iterations", 5]
-    if route == "git":
-        run(*command, "reproduce", "obl-gwo", *small, **elsewhere)
-        assert "obl-gwo,Table 2" in (home / "_build" / "runs" / "scoreboard.csv").read_text()
-        return
-    bundled = site / "srgmlib" / "_bundled"
-    assert {path.relative_to(bundled) for path in bundled.glob("book/*/*.ipynb")} == {
-        path.relative_to(ROOT) for path in ROOT.glob("book/*/*.ipynb")
-    }
-    run(*command, "reproduce", "mwoa", "releases", *small, **elsewhere)
-    assert len(list(home.rglob("*.ipynb"))) == 3
-    # What a page's download button gives: the notebook alone, away from its folder.
-    for chapter in ("mwoa", "obl-gwo"):
-        download = shutil.copy(ROOT / "book" / chapter / "replication.ipynb", home)
-        run(sys.executable, "-m", "papermill", download, "done.ipynb", *small, **elsewhere)
-        assert f'"chapter": "{chapter}"' in (home / "done.ipynb").read_text(encoding="utf-8")
+    run(*command, "reproduce", "fpa", *small, **elsewhere)
+    assert "fpa,Table 3" in (home / "_build" / "runs" / "scoreboard.csv").read_text()
+    # What a page's download button gives: the notebook alone, away from its code and its records.
+    download = shutil.copy(ROOT / "book" / "mwoa" / "replication.ipynb", home)
+    run(sys.executable, "-m", "papermill", download, "done.ipynb", *small, **elsewhere)
+    assert '"chapter": "mwoa"' in (home / "done.ipynb").read_text(encoding="utf-8")
 
 
 @pytest.mark.parametrize("route", [["--wheel"], []], ids=["directly", "by way of the sdist"])

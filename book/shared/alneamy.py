@@ -1,5 +1,6 @@
 """The tables that Alneamy and Dabdoob's two papers share."""
 
+from functools import cache
 from typing import Any
 
 import numpy as np
@@ -138,6 +139,7 @@ def _values_that_give(case: Case, parameter: str, mse: float) -> tuple[float, fl
     box = {name: (0.0, pair[1]) for name, pair in case.bounds.items()}
     exact = srgm.fit(case.data, case.model, "lse", box)
 
+    @cache  # the search for a root asks again for both of its ends
     def excess(value: float) -> float:  # as a root, it is nearly straight
         held = srgm.fit(case.data, case.model, "lse", box | {parameter: (value, value)})
         return np.sqrt(abs(held.rmse**2 - exact.rmse**2)) - np.sqrt(mse - exact.rmse**2)

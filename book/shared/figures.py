@@ -99,6 +99,7 @@ def convergence(
         )
         (line,) = ax.semilogy(x, median, label=name)
         ax.fill_between(x, low, high, color=line.get_color(), alpha=0.15, linewidth=0)
+        ax.minorticks_off()
     xlabel = "Evaluations (thousands)" if by_evaluations else "Iteration"
     return finish(figure, xlabel, "RMSE above the optimum")
 
@@ -109,6 +110,7 @@ def fitness(results: Study, names: list[str]) -> Figure:
     for ax, name, trial in _each(results, names, axes):
         median = np.median(1 / (trial.case.points * trial.runs.history**2), axis=0)
         ax.semilogx(np.arange(1, len(median)), 1000 * median[1:], label=name)
+        ax.minorticks_off()
     return finish(figure, "Iteration", "Fitness × 1000")
 
 
@@ -148,5 +150,6 @@ def agreement(chapter: Chapter) -> Axes:
                 *points.T.values, marker, color=colour, fillstyle="none", label=label
             )
     ax.set(xlabel="Printed in the paper", ylabel="Ours")
+    ax.minorticks_off()
     ax.legend(loc="upper left")
     return ax

@@ -34,7 +34,7 @@ class Surface:
     def draw(self, ax: Axes) -> None:
         """Shade the height above the minimum, darkest where it is least."""
         lower, upper = np.array([*self.box.values()]).T
-        x, y = np.meshgrid(*np.linspace(lower, upper, 220).T)
+        x, y = np.meshgrid(*np.linspace(lower, upper, 150).T)
         with np.errstate(all="ignore"):
             excess = self.objective(np.stack([x, y], axis=-1)) - self.objective(
                 self.optimum

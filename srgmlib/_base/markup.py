@@ -8,6 +8,7 @@ from typing import Any
 
 import matplotlib.pyplot as plt
 import pandas as pd
+from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
 
 from srgmlib._base.summary import number
@@ -58,7 +59,9 @@ def table_html(
 def png_of(drawn: Any) -> str:
     """Close a figure, or the figure of some axes, and return it as a PNG in base 64."""
     figure = drawn if isinstance(drawn, Figure) else drawn.figure
-    image = io.BytesIO()
-    figure.savefig(image, format="png", dpi=120, metadata={"Software": None})
     plt.close(figure)
+    image = io.BytesIO()
+    figure.set_dpi(120)
+    # `savefig` would draw everything twice: once for the layout, and once for the picture.
+    FigureCanvasAgg(figure).print_png(image, metadata={"Software": None})
     return base64.b64encode(image.getvalue()).decode()

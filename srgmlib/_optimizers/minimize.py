@@ -97,11 +97,8 @@ def _block(
         for _ in range(runs):
             if loop:
                 run = new_run(kernel, box, rng, iterations=iterations, stop=stop)
-                loop(
-                    run,
-                    run.lower + run.width * rng.random((population, len(run.lower))),
-                    iterations,
-                )
+                shares = rng.random((population, len(run.lower)))
+                loop(run, run.lower + run.width * shares, iterations)
                 results.append(outcome(run))
             else:  # a plain function's "iteration" is one population of evaluations
                 marks = population * np.arange(1, iterations + 2)

@@ -176,7 +176,7 @@ def lower(
         return Claim(False if np.isfinite(medians[0]) else None, detail, runs)
     if first.ndim == 0 or second.ndim == 0:
         below, above = int((first < second).sum()), int((first > second).sum())
-        p_lower, p_higher = scipy.stats.binom.cdf([above, below], below + above, 0.5)
+        p_lower, p_higher = scipy.special.bdtr([above, below], below + above, 0.5)
     else:
         p_lower = scipy.stats.mannwhitneyu(first, second, alternative="less").pvalue
         p_higher = scipy.stats.mannwhitneyu(first, second, alternative="greater").pvalue

@@ -97,8 +97,8 @@ def test_errors_go_to_stderr(srgm_command, no_workbook, arguments, message):
         ("hindsight --out releases.json", "srgm data download --apache"),
     ],
 )
-def test_errors_of_the_commands_that_run_notebooks(srgm_command, no_workbook, arguments, message):
-    test_errors_go_to_stderr(srgm_command, no_workbook, arguments, message)
+def test_errors_of_the_commands_that_run_notebooks(srgm_call, no_workbook, arguments, message):
+    test_errors_go_to_stderr(srgm_call, no_workbook, arguments, message)
 
 
 def test_data_list_says_what_needs_a_download(srgm_command, no_workbook):

@@ -20,7 +20,7 @@ from srgmlib._fitting.objectives import negative_log_likelihood
 from srgmlib._models import resolve_model
 from srgmlib._optimizers import Optimizer, controls, function_of, is_loop
 from srgmlib._optimizers.kernels import kernel_of
-from srgmlib._optimizers.launch import loop_of
+from srgmlib._optimizers.launch import Loop, loop_of
 from srgmlib._optimizers.minimize import corners
 from srgmlib._optimizers.plain import referee
 from srgmlib._optimizers.run import Run, new_run, restart
@@ -84,9 +84,10 @@ def run_heat(
     records = []
     with kernel_of(objective) as kernel, warnings.catch_warnings(), _as_main_process():
         warnings.simplefilter("ignore", RuntimeWarning)
+        loop = loop_of(entry.optimizer, {}) if is_loop(entry.optimizer) else None
         for number, rng in enumerate(np.random.default_rng(seed).spawn(runs)):
             run = new_run(kernel, box, rng, budget=entry.budget, enough=enough)
-            point, starts, error = _spend(entry, run)
+            point, starts, error = _spend(entry, loop, run)
             least = np.minimum.accumulate(run.ledger.values)
             gains = np.flatnonzero(least < np.append(np.inf, least[:-1]))
             record = {"case": case.label, "shifted": shifted, "run": number, "error": error}
@@ -110,9 +111,8 @@ def _as_main_process() -> Iterator[None]:
         process.name = name
 
 
-def _spend(entry: Entry, run: Run) -> tuple[Array, int, str]:
+def _spend(entry: Entry, loop: Loop | None, run: Run) -> tuple[Array, int, str]:
     """Start an entrant until its budget is spent; return its best point, starts and any error."""
-    loop = loop_of(entry.optimizer, {}) if is_loop(entry.optimizer) else None
     starts, error, best = 0, "", (np.inf, run.best)
 
     def counted(*arguments: Any) -> None:

@@ -40,19 +40,19 @@ def test_the_report_is_self_contained_and_keeps_text_as_text(srgm_command, tmp_p
 
 
 @pytest.mark.parametrize("counts", ["1 2 2 3 5 6 8 9", "0 1 0", "40 25 12 6 5 6 5 5 6 5 5 6"])
-def test_a_report_without_a_decline_gives_no_date(srgm_command, tmp_path, counts):
+def test_a_report_without_a_decline_gives_no_date(srgm_call, tmp_path, counts):
     (tmp_path / "log.csv").write_text("\n".join(["Bugs", *counts.split()]))
-    assert srgm_command("report", "log.csv", "--target", 0.01).returncode == 0
+    assert srgm_call("report", "log.csv", "--target", 0.01).returncode == 0
     text = Page(tmp_path / "report.html").text
     assert "no date is in sight" in text and "Ready:" not in text
     assert not any(odd in text for odd in ("nearly 0", "bout no limit", "infinite to infinite"))
 
 
-def test_a_file_with_dates_gets_the_librarys_date(srgm_command, tmp_path):
+def test_a_file_with_dates_gets_the_librarys_date(srgm_call, tmp_path):
     bugs = Path(__file__).parents[3] / "book" / "guide" / "bugs.csv"
     data = srgm.read(bugs)
     answer = srgm.assess(data, target=0.2)
     day = data.date_at(data.end + answer.wait.expected)
-    assert srgm_command("report", bugs, "--target", 0.2).returncode == 0
+    assert srgm_call("report", bugs, "--target", 0.2).returncode == 0
     text = Page(tmp_path / "report.html").text
     assert answer.message in text and f"about {day.day} {day:%B %Y}" in text
