@@ -4,6 +4,7 @@ import subprocess
 import sys
 import tempfile
 import time
+from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -74,10 +75,9 @@ def measure(export_rows: int = 100_000, fit_rows: int = 500_000) -> Rows:
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder) / "log.csv"
         _jira(export_rows).to_csv(path, index=False)
-        np.testing.assert_array_equal(srgm.read(path).to_frame()["failures"], _with_pandas(path))
-        (theirs, ours), (_, ratio) = in_turns(
-            7, lambda: _with_pandas(path), lambda: srgm.read(path)
-        )
+        read = partial(srgm.read, path, complete=True)  # so round a number of rows is doubted
+        np.testing.assert_array_equal(read().to_frame()["failures"], _with_pandas(path))
+        (theirs, ours), (_, ratio) = in_turns(7, lambda: _with_pandas(path), read)
         rows = [
             row(f"pandas, given the date format: {export_rows:,} Jira rows", f"{theirs:.2f} s"),
             row(

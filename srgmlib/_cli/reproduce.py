@@ -30,6 +30,7 @@ from srgmlib.book._scoreboard import (
     write_csv,
 )
 
+_TURNS = {"replication": 0, "comparison": 1}
 _UNLOCKED = (
     "Its experiment is not the one in its folder's lock.json. If the change is meant, run "
     "`make notebooks`."
@@ -49,10 +50,10 @@ def reproduce(
     If `locked`, a notebook that does not run its page's own experiment has gone wrong too.
     """
     folders = [find(name) for name in chapters] or list(discover().values())
-    # Replications go first, and a notebook after those whose runs it repeats. The short guides
-    # go last, so that the workers finish together.
+    # A notebook goes after those whose runs it repeats: a scrutiny, after every replication.
+    # The long ones go first, so that the workers finish together.
     turns = {
-        path: (path.stem != "replication", not folder.is_paper, bool(folder.follows), folder.order)
+        path: (_TURNS.get(path.stem, 2), not folder.is_paper, bool(folder.follows), folder.order)
         for folder in folders
         for path in sorted(folder.path.glob("*.ipynb"))
     }
