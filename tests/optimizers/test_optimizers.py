@@ -62,7 +62,7 @@ def test_a_swarm_beats_random_search_at_equal_evaluations(swarm):
         return ((points - 1.3) ** 2).sum(axis=-1)
 
     box = dict.fromkeys("uvwxy", (-5.12, 5.12))
-    settings = {"runs": 30, "population": 20, "seed": 0}
+    settings = {"runs": 100, "population": 20, "seed": 0}
     ours = minimize(sphere, box, swarm, iterations=150, **settings)
     control = minimize(sphere, box, "random", iterations=ours.evaluations.max() // 20, **settings)
     assert control.evaluations.min() >= ours.evaluations.max()

@@ -84,7 +84,7 @@ def test_errors_agree_with_scipys_hessian(data, model, log_likelihood):
 def test_nine_intervals_in_ten_hold_the_truth(series, model):
     truth = srgm.fit(srgm.load(series), model)
     held = []
-    for seed in range(500):
+    for seed in range(1000):
         fit = srgm.fit(history := srgm.simulate(truth, seed=seed), model)
         rate = truth.intensity(history.end)
         if model in ("geometric", "jelinski-moranda"):  # it depends on the failures that came
@@ -92,8 +92,8 @@ def test_nine_intervals_in_ten_hold_the_truth(series, model):
         if fit.status == "ok" and rate > 0:
             table, values = srgm.uncertainty(fit), [*truth.params.values(), rate, 1 / rate]
             held.append((table["lower"] <= values) & (values <= table["upper"]))
-    assert len(held) > 450
-    assert np.mean(held, axis=0) == pytest.approx(0.9, abs=0.04)  # three standard errors
+    assert len(held) > 900
+    assert np.mean(held, axis=0) == pytest.approx(0.9, abs=0.04)  # four standard errors
 
 
 @given(st.floats(-6, 6), st.sampled_from(["goel-okumoto", "gamma", "truncated-normal"]))
