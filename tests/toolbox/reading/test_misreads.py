@@ -123,6 +123,12 @@ def test_markup_is_held_to_the_limits(read, text, message):
         read(text)
 
 
+@pytest.mark.parametrize("text", ["<!-- <table></table> -->", "<!-- <html> -->"])
+def test_a_page_of_nothing_but_comments_is_refused(read, text):
+    with pytest.raises(srgm.DataError, match="nothing but comments"):
+        read(text)
+
+
 def test_pages_that_are_all_full_may_be_cut_short(read, doubted):
     days = [str(date(2026, 1, 1) + timedelta(n // 9)) for n in range(1000)]
     issues = [{"id": n, "node_id": "x", "created_at": day} for n, day in enumerate(days, 1)]

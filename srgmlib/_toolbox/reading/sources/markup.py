@@ -27,6 +27,8 @@ def markup_grid(text: str, options: Options) -> Grid:
     root = etree.fromstring(text.lstrip().encode(), parser)
     for error in parser.error_log.filter_from_fatals():  # such as nesting deeper than 256
         raise DataError(f"Line {error.line} is broken, or nested too deeply. Export it again.")
+    if root is None:
+        raise DataError(f"It is a web page with nothing but comments. {_OTHER_FORMAT}")
     if is_html and len(re.findall("(?i)<table", text)) > len(re.findall("(?i)</table", text)):
         if not re.search(r"(?i)</(table|body|html)>\s*$", text[-100:]):
             raise DataError("It is a web page that ends inside a table. Export it again.")
