@@ -46,7 +46,8 @@ def assess(
     data = load(source, reading)
     answer = srgm.assess(data, level, target, phase=phase, seed=seed)
     if as_json:
-        names = ("verdict", "ready", "chance", "level", "target", "phase", "message", "assumptions")
+        names = ["verdict", "ready", "chance", "level", "target", "phase", "message", "assumptions"]
+        names += ["precautionary", "quiet_needed"]
         ranges = {"remaining": answer.remaining._asdict(), "wait": answer.wait._asdict()}
         print_json(data, {name: getattr(answer, name) for name in names} | ranges)
     else:

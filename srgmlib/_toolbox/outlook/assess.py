@@ -13,12 +13,8 @@ from srgmlib._base.types import Array
 from srgmlib._data.failures import FailureData, require_data
 from srgmlib._data.periods import round_periods
 from srgmlib._toolbox.analysis.trend import Finding, finding_of, quiet_trend
-from srgmlib._toolbox.outlook import log_evidence
-from srgmlib._toolbox.outlook.log_evidence import (
-    ENOUGH_FAILURES,
-    ENOUGH_PERIODS,
-    SEEN_PER_UNSEEN,
-)
+from srgmlib._toolbox.outlook import log_evidence, lull
+from srgmlib._toolbox.outlook.log_evidence import ENOUGH_FAILURES, SEEN_PER_UNSEEN
 from srgmlib._toolbox.outlook.past_releases import Constants
 from srgmlib._toolbox.outlook.predictive_distribution import (
     PredictiveDistribution,
@@ -33,6 +29,10 @@ if TYPE_CHECKING:
 _IN_SIGHT = 10
 #: The failure counts drawn from each curve, to find the wait.
 _DRAWS_PER_CURVE = 40
+#: The floor against a lull counts once it raises a number of failures by this factor, or lowers the
+#: chance by this much. The seed alone moves them by about half of that.
+_FLOOR_RAISES, _FLOOR_LOWERS = 1.03, 0.02
+_ALL_BUT_FEW = "95% of this release's failures have been seen"
 _PHASE_WORDS = {
     "test": "The log is taken for a test, in which a lull may end. If these are users' reports, "
     'give --phase field (phase="field").',
@@ -108,14 +108,43 @@ class Assessment(Summarised):
         return "too early to tell" if early and not clearly_missed else "not ready"
 
     @property
+    def precautionary(self) -> bool:
+        """Whether the test is not yet quiet enough to judge how many failures remain.
+
+        A test that has not died down may only be in a lull, so a floor is put under the failures to
+        come. Where that floor decides them, `remaining` and `wait` are a precaution and not an
+        estimate. So is `chance`, unless there is a target rate.
+        """
+        floored, free = self._distribution.by(np.inf), self._distribution.totals_without_floor
+        chance = _chance_of_all_but_few(self.data, floored)
+        if chance >= max(self.level, 0.5):  # an exponential curve has overridden the floor
+            return False
+        lowered = _chance_of_all_but_few(self.data, free) - chance > _FLOOR_LOWERS
+        return bool(lowered or np.median(floored) > _FLOOR_RAISES * np.median(free))
+
+    @property
+    def quiet_needed(self) -> float | None:
+        """The further testing with no failure that would end a `precautionary` answer; else None.
+
+        It is infinite for a log with fewer than three failures. A test that has been quiet for so
+        long can be judged, but it is not ready for that reason alone.
+        """
+        if not self.precautionary:
+            return None
+        return log_evidence.quiet_needed(log_evidence.since_the_start(self.data))
+
+    @property
     def message(self) -> str:
-        """The verdict and the chance, in one sentence."""
-        goal = "95% of this release's failures have been seen"
+        """The verdict and the chance in one sentence; a second says if that is a precaution."""
+        goal = _ALL_BUT_FEW
         if self.target is not None:
             goal = f"the failure rate is down to {self.target:g} per {singular(self.data.unit)}"
         # Rounding must not lift a chance that falls short to the level itself.
         shown = self.chance if self.ready else min(self.chance, self.level - 0.006)
-        return f"{self.verdict.capitalize()}: the chance that {goal} is {_percent(shown)}."
+        said = f"{self.verdict.capitalize()}: the chance that {goal} is {_percent(shown)}."
+        if self.precautionary and self.target is None:
+            said += " That is a precaution, as the test is not yet quiet enough to judge."
+        return said
 
     @property
     def assumptions(self) -> tuple[str, ...]:
@@ -132,24 +161,38 @@ class Assessment(Summarised):
             )
         if self.target is not None:
             said.append("The target is judged on the rate in the last 30% of the history.")
-        elif self.phase == "test" and not (self.ready or log_evidence.has_died_down(history)):
+        unfinished = not (self.ready or log_evidence.has_died_down(history))
+        if self.precautionary or (self.target is None and self.phase == "test" and unfinished):
+            goal = "to be ready" if self.target is None else "before what remains can be judged"
+            said.append(f"{lull.RULE}, {goal}.")
+        if not self.precautionary and self._floor_widens_range():
             said.append(
-                f"As a rule, a test needs {ENOUGH_FAILURES} failures and {ENOUGH_PERIODS} "
-                "periods or more, and at most 5% of the failures in its last half, to be ready."
+                "The test may only be in a lull, so the range of the failures to come was raised "
+                "as a precaution."
             )
-        if kind != "growth":
+        if kind != "growth" and self.precautionary:
+            said.append(finding)
+        elif kind != "growth":
             said.append(
                 f"{finding} With no decline visible, the ranges rest on how other projects went."
             )
         elif in_second_phase:
             said.append(finding)
-        by_precedent = not log_evidence.speaks_for_itself(history, self.phase)
+        by_precedent = not (
+            self.precautionary or log_evidence.speaks_for_itself(history, self.phase)
+        )
         if 0 < self.data.failures < ENOUGH_FAILURES and by_precedent:
             said.append(
                 f"There are few failures. The releases that set the ranges all reached "
                 f"{ENOUGH_FAILURES}, so for a small project they lean high."
             )
         return tuple(said)
+
+    def _floor_widens_range(self) -> bool:
+        free = count_range(self._distribution.totals_without_floor, self.level)
+        return any(
+            shown > _FLOOR_RAISES * end for shown, end in zip(self.remaining, free, strict=True)
+        )
 
     def plot(self, ax: "Axes | None" = None, horizon: float | None = None) -> "Axes":
         """Draw the failures per period, and their forecast over `horizon` (half of the history)."""
@@ -173,12 +216,34 @@ class Assessment(Summarised):
         return with_legend(ax, loc="upper center", ncols=4, columnspacing=1, handlelength=1.4)
 
     def _summary(self) -> tuple[str, dict[str, object]]:
-        return self.message, {
-            "failures to come": count_words(*self.remaining),
-            **({} if self.target is None else {"further testing": wait_words(self)}),
-            "ranges": f"{100 * self.level:g}% intervals",
-            "assumptions": " ".join(self.assumptions),
-        }
+        if (quiet := self.quiet_needed) is not None:
+            figures = {
+                "failures to come": lull.NO_ESTIMATE,
+                "recent rate": lull.recent_rate_words(self.data),
+                "more quiet testing": lull.quiet_needed_words(self.data, quiet),
+            }
+        else:
+            figures = {"failures to come": count_words(*self.remaining)}
+        if self.target is not None:
+            figures["further testing"] = wait_words(self)
+        if quiet is None:
+            figures["ranges"] = f"{100 * self.level:g}% intervals"
+        return headline(self), {**figures, "assumptions": " ".join(self.assumptions)}
+
+
+def _chance_of_all_but_few(data: FailureData, totals: Array) -> float:
+    """Return the chance that 95% of all failures have been seen, given the means of the rest."""
+    return float(special.pdtr(data.failures // SEEN_PER_UNSEEN, totals).mean())
+
+
+def headline(answer: Assessment) -> str:
+    """Return the verdict for a reader, with the chance only where it is an estimate."""
+    if answer.target is not None or not answer.precautionary:
+        return answer.message
+    verdict = f"{answer.verdict.capitalize()}:"
+    if answer.ready:  # the floor is a lower limit, and a low level can be met in spite of it
+        verdict = f"Ready at the low level of {answer.level:.0%}, but"
+    return f"{verdict} the test is not yet quiet enough to judge whether {_ALL_BUT_FEW}."
 
 
 def date_in_sight(answer: Assessment) -> bool:
@@ -198,6 +263,8 @@ def wait_words(answer: Assessment) -> str:
     span = f"{rounded(lower)} to {quantity(upper, unit)}"
     if upper == np.inf:
         span = f"{quantity(lower, unit)} or more"
+    if answer.precautionary:
+        span += ", which is a precaution against a lull and not a measured range"
     if not date_in_sight(answer):
         return f"no date is in sight; going by other projects, {span}"
     return f"{f'about {quantity(expected, unit)}' if expected else 'probably none'} ({span})"
@@ -219,7 +286,8 @@ def assess(
     """Say how many failures are still to come, and whether the release is ready.
 
     No growth model is assumed. The near future follows the recent rate, and the total follows how
-    real releases with such a history went on. `forecast` draws on the same futures.
+    real releases with such a history went on. `forecast` draws on the same futures. If a test is
+    not yet quiet enough to judge, the result says so, and its `precautionary` is true.
 
     Parameters
     ----------
@@ -265,7 +333,7 @@ def assess_under(
     futures = predict(data, seed, phase, constants)
     ever = futures.by(np.inf)
     if target is None:
-        chance = float(special.pdtr(data.failures // SEEN_PER_UNSEEN, ever).mean())
+        chance = _chance_of_all_but_few(data, ever)
         waits = _waits_for_share(futures, data.failures, np.random.default_rng(seed))
     else:
         chance = log_evidence.chance_of_rate(log_evidence.since_the_start(data), phase, target)

@@ -41,10 +41,13 @@ class PredictiveDistribution:
         From the end of the data, in its unit.
     means : numpy.ndarray
         The mean further failures by each time: (curves, times).
+    totals_without_floor : numpy.ndarray
+        What each curve would reach in the end, were it not for the precaution against a lull.
     """
 
     times: Array
     means: Array
+    totals_without_floor: Array
 
     def by(self, time: float) -> Array:
         """Return each curve's mean failures within `time`, which may be infinite."""
@@ -85,16 +88,22 @@ def predict(
         ever = np.zeros_like(ever)
     drift = drifted(data, phase, _AHEAD, _LEVELS, rng)
     means = past_releases.mean_failures(part, history, scores, _AHEAD, drift, ever)
+    without_floor = means[:, -1]
     if phase == "test" and not died_down:
         resumed = _RESUMED * (data.failures + 10) * np.exp(_RESUMED_SPREAD * scores)
         later = -np.expm1(-np.maximum(_AHEAD - NEAR_TERM, 0))
         means = means + np.maximum(resumed - means[:, -1:], 0) * later
     if (weight := exponential_rate.weight(data, died_down and alone)) > _NEGLIGIBLE_WEIGHT:
-        # No curve is trusted to be a hundred times below the rest.
-        sharp = np.maximum(exponential_rate.quantiles(data, _AHEAD, _LEVELS, rng), means / 100)
-        # Averaging quantiles, not densities, keeps the pool as sharp as its parts.
-        means = means ** (1 - weight) * sharp**weight
-    return PredictiveDistribution(_AHEAD * data.end, means)
+        exponential = exponential_rate.quantiles(data, _AHEAD, _LEVELS, rng)
+        means = _pooled(means, exponential, weight)
+        without_floor = _pooled(without_floor, exponential[:, -1], weight)
+    return PredictiveDistribution(_AHEAD * data.end, means, without_floor)
+
+
+def _pooled(means: Array, exponential: Array, weight: float) -> Array:
+    """Average quantiles, and not densities, which keeps the pool as sharp as its parts."""
+    # No curve is trusted to be a hundred times below the rest.
+    return means ** (1 - weight) * np.maximum(exponential, means / 100) ** weight
 
 
 def count_quantile(means: Array, chance: float) -> int:

@@ -6,14 +6,22 @@ from datetime import date
 
 from srgmlib._base.summary import plural, quantity, singular
 from srgmlib._data.failures import FailureCounts
+from srgmlib._toolbox.outlook import lull
 from srgmlib._toolbox.outlook.assess import (
     Assessment,
     count_words,
     date_in_sight,
     failures_within,
+    headline,
     wait_words,
 )
+from srgmlib._toolbox.outlook.past_releases import NEAR_TERM
 from srgmlib._toolbox.report.elements import bullets, figure, text
+
+_WHY_WIDE = (
+    "The total was learned mostly from open-source releases in the field. "
+    "The ranges are wide because real projects vary that much."
+)
 
 
 def _day(day: date | None) -> str:
@@ -24,7 +32,7 @@ def sections(answer: Assessment, horizon: float | None) -> Iterator[str]:
     """Yield the page's first part."""
     data = answer.data
     yield text("h1", "Reliability report")
-    yield text("p", answer.message, style="verdict ready" if answer.ready else "verdict")
+    yield text("p", headline(answer), style="verdict ready" if answer.ready else "verdict")
     for warning in data.warnings:
         yield text("p", warning, "Check the file.", "warning")
     first, last = _day(data.date_at(0)), _day(data.date_at(data.end))
@@ -38,11 +46,24 @@ def sections(answer: Assessment, horizon: float | None) -> Iterator[str]:
     soon = count_words(*failures_within(answer, ahead))
     until = f", to {day}" if (day := _day(data.date_at(data.end + ahead))) else ""
     span = f"{ahead:,.10g} {singular(data.unit) if ahead == 1 else unit}"
-    lines = {
-        "Failures still to come, ever:": count_words(*answer.remaining),
-        f"Of those, in the next {span}{until}:": soon,
-    }
     caption = f"Each range should hold the outcome {100 * answer.level:g} times in 100."
+    if (quiet := answer.quiet_needed) is None:
+        lines = {
+            "Failures still to come, ever:": count_words(*answer.remaining),
+            f"Of those, in the next {span}{until}:": soon,
+        }
+    else:
+        lines = {
+            "Failures still to come, ever:": lull.NO_ESTIMATE,
+            "Recent rate:": lull.recent_rate_words(data),
+            f"Failures in the next {span}{until}:": soon,
+            "More quiet testing:": lull.quiet_needed_words(data, quiet),
+        }
+        if ahead > NEAR_TERM * data.end:
+            caption = (
+                "Beyond half of the history, the forecast is raised as a precaution against a "
+                "lull, so its range is not a measured one."
+            )
     if answer.target is not None:
         lines["Further testing until the target is met:"] = wait_words(answer)
         caption += " The range of time has not been checked on real releases."
@@ -65,8 +86,7 @@ def sections(answer: Assessment, horizon: float | None) -> Iterator[str]:
             *(beyond if ahead > data.end else []),
             "Only faults that this kind of testing can find are counted, and all count alike, "
             "whatever their severity.",
-            "The total was learned mostly from open-source releases in the field. "
-            "The ranges are wide because real projects vary that much.",
+            *([] if answer.precautionary else [_WHY_WIDE]),
         ]
     )
 
