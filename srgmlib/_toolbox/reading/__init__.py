@@ -2,8 +2,8 @@
 
 The stages, in order:
 
-1. `sources` turns bytes into a grid of cells, and `table` finds its header.
-2. `headers` and `layout` give the columns their roles.
+1. `sources` turns bytes into a grid of cells, `shapes` rearranges it, and `table` finds its header.
+2. `headers` and `layout` give the columns their roles, or `advice` says what the user can give.
 3. `kept` and `bugs` choose the rows.
 4. `series`, `axis` and `tracker` build the series, and `window` applies start and end.
 5. `doubts` warns of what may not be meant.
@@ -69,7 +69,7 @@ def read(
         What the column of failures holds; ``"dates"`` is one row a bug.
     column : str or int, optional
         The column of failures, by heading or by position from 1. Other columns are then not
-        checked against it.
+        checked against it. It may also be a row's heading, or the key of a list in JSON.
     time : str or int, optional
         Likewise the time axis, in a table of counts.
     effort : str or bool, optional

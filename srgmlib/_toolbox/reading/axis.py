@@ -9,7 +9,7 @@ import numpy as np
 from srgmlib._base.errors import DataError, option
 from srgmlib._base.types import Array
 from srgmlib._data.clock import NO_CLOCK, Clock
-from srgmlib._toolbox.reading import columns, doubts
+from srgmlib._toolbox.reading import advice, columns, doubts
 from srgmlib._toolbox.reading.dates import MONTH_AND_YEAR, is_date
 from srgmlib._toolbox.reading.headers import says_cumulative, says_length
 from srgmlib._toolbox.reading.numbers import to_duration
@@ -23,6 +23,7 @@ _SORT = (
     " Correct it, sort the rows, or choose one of several series with "
     f"{option('where', 'COLUMN=VALUE')}."
 )
+_TAKEN_AS_EQUAL = "The rows were taken as equal periods."
 #: Words in a heading that make each date its week's first day, and not its last.
 _BEGINNING = {"of", "start", "starting", "begin", "beginning", "commencing"}
 
@@ -56,8 +57,21 @@ def axis_column(table: Table, failures: int, options: Options) -> int | None:
             # A period's length says more than its number, and its week more than its year.
             lengths = [i for i in numbered if says_length(table.headings[i])]
             finer = [i for i in numbered if unit_of(table.headings[i]) != "year"]
-            return table.only(lengths or finer or numbered or found[:1], "the time", "time")
+            candidates = lengths or finer or numbered or found[:1]
+            try:
+                return table.only(candidates, "the time", "time")
+            except DataError as error:
+                _refuse_unless_named(table, options, str(error))
+                break
     return None
+
+
+def _refuse_unless_named(table: Table, options: Options, problem: str) -> None:
+    """Refuse an unclear time axis; but with the failures named in full, only doubt it."""
+    if not (options.column and (options.kind or options.time)):
+        raise DataError(problem) from None
+    if not any(warning.startswith(_TAKEN_AS_EQUAL) for warning in table.warnings):
+        table.warnings.append(f"{_TAKEN_AS_EQUAL} {problem}")
 
 
 def _is_ordered(table: Table, column: int) -> bool:
@@ -111,6 +125,8 @@ def period_ends(table: Table, failures: int, axis: int | None, options: Options)
             table.notes.append(f"{table.name(axis)} is each period's length.")
             _doubt_lost_time(table)
             return Periods(np.cumsum(ends), unit, start, end)
+    elif options.column and (options.kind or options.time) and _has_strange_labels(table, axis):
+        return _by_strange_labels(table, axis, options)
     else:
         ends = _label_numbers(table, axis)
     # Hours that fall are likelier each period's own than a clock that runs backwards.
@@ -118,6 +134,11 @@ def period_ends(table: Table, failures: int, axis: int | None, options: Options)
     ends = _across_years(ends if spent else _oldest_first(table, ends), unit)
     steps = np.diff(ends, prepend=-1)
     lengths = f" If the column holds each period's length, give {option('lengths', True)}."
+    if steps.min() >= 0 and (steps[1:] > 0).sum() > 2:  # a clock that repeats, and no lengths
+        lengths = (
+            f" If each row is one failure, give {option('kind', 'gaps')} or "
+            f"{option('kind', 'times')}, and no time axis."
+        )
     problem = _BACK + (lengths + _SORT if spent else _SORT + lengths)
     table.refuse(steps < 0 if _may_tie(table, options) else steps <= 0, axis, problem)
     table.notes.append(f"{table.name(axis)} is each period's end.")
@@ -175,15 +196,46 @@ def _label_numbers(table: Table, axis: int) -> Array:
     return np.array([float(label[2]) for label in labels])
 
 
+def _has_strange_labels(table: Table, axis: int) -> bool:
+    """Say whether most labels are in a form that we do not know, as 第1週 or 3/17 is."""
+    labels = table.sample(axis)
+    return sum(not _LABEL.fullmatch(str(label)) for label in labels) > len(labels) / 2
+
+
+def _by_strange_labels(table: Table, axis: int, options: Options) -> Periods:
+    """Take such labels as equal periods, with a doubt unless they count 1, 2, 3."""
+    numbers = columns.each(table, axis, lambda cell: re.findall(r"\d+", str(cell)), object)
+    if any(len(found) != 1 for found in numbers) or set(np.diff([int(n) for (n,) in numbers])) - {
+        1
+    }:
+        problem = (
+            f"{table.where(0, axis)}, which is not a number or a date with its year. If the "
+            "periods differ in length, write their ends as numbers or as YYYY-MM-DD."
+        )
+        _refuse_unless_named(table, options, problem)
+    return _equal_periods(table, axis, options)
+
+
 def _in_order(table: Table, failures: int, axis: int | None, options: Options) -> Periods:
     """Take the rows as equal periods, unless an unrecognised column may be the time."""
     for i in filter(table.mostly_numbers, sorted({*table.having(None, "effort")} - {failures})):
-        heading, steps = table.headings[i], np.diff(columns.floats(table, i))
-        if heading and len(steps) > 1 and (steps > 0).all() and not np.allclose(steps, steps[0]):
-            raise DataError(
+        heading, values = table.headings[i], columns.floats(table, i)
+        steps = np.diff(values)
+        uneven = len(steps) > 1 and (steps > 0).all() and not np.allclose(steps, steps[0])
+        if (
+            heading
+            and uneven
+            and not advice.is_running_sum(values, columns.floats(table, failures))
+        ):
+            problem = (
                 f"It is ambiguous whether {heading!r} is the time axis. If it is, give "
                 f"{option('time', heading)}; if not, add a column 'Period' with 1, 2, 3, ..."
             )
+            _refuse_unless_named(table, options, problem)
+    return _equal_periods(table, axis, options)
+
+
+def _equal_periods(table: Table, axis: int | None, options: Options) -> Periods:
     table.notes.append("The rows are taken as equal periods, in order.")
     start, end = options.window_as_numbers()
     unit = "" if axis is None else unit_of(table.headings[axis])

@@ -7,17 +7,19 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from srgmlib._base.errors import DataError
+from srgmlib._base.errors import DataError, option
 from srgmlib._base.types import Array
 from srgmlib._toolbox.reading.dates import (
     CLOCK,
     MONTH_AND_YEAR,
     ORDERS,
     in_one_language,
+    is_date,
     needs_order,
     to_date,
 )
 from srgmlib._toolbox.reading.numbers import to_duration, to_number
+from srgmlib._toolbox.reading.options import KINDS
 from srgmlib._toolbox.reading.sources.grid import clean
 from srgmlib._toolbox.reading.table import Table
 
@@ -67,6 +69,14 @@ def floats(table: Table, column: int, decimal: str = "") -> Array:
     return table.once(("floats", column, decimal), parse)[table.kept]
 
 
+def present(table: Table, column: int) -> Array:
+    """Return the numbers that a column has; none if it is a column of dates."""
+    if all(map(is_date, table.sample(column))) and not table.mostly_numbers(column):
+        return np.zeros(0)
+    values = floats(table, column)
+    return values[~np.isnan(values)]
+
+
 def numbers(table: Table, column: int, signed: bool = False) -> Array:
     """Return a column of numbers, none missing; and none negative, unless they may be."""
     values = floats(table, column)
@@ -76,6 +86,9 @@ def numbers(table: Table, column: int, signed: bool = False) -> Array:
         if (table.row_numbers[first], column) in table.grid.unsolved:
             fix = "Its formula has an error or no saved value: open the workbook and save it"
         problem = f", where a number is needed. {fix}, or delete the row."
+        if first and table.used.get(column) in KINDS and (codes(table, column)[first:] < 0).all():
+            name = option("column", table.headings[column] or column + 1)
+            problem += f" If the series ends with the row above, give {name}."
         table.refuse(missing, column, problem, Unreadable)
     # Only a mark before exactly three digits can be read both ways.
     if "decimal" not in table.ambiguous and _may_be_thousands(table, column):

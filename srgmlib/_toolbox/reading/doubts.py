@@ -6,7 +6,7 @@ import numpy as np
 
 from srgmlib._base.errors import option
 from srgmlib._base.types import Array
-from srgmlib._toolbox.reading import columns
+from srgmlib._toolbox.reading import advice, columns
 from srgmlib._toolbox.reading.headers import is_value, says_length
 from srgmlib._toolbox.reading.kept import some
 from srgmlib._toolbox.reading.options import KINDS, Options
@@ -98,6 +98,31 @@ def of_other_rows(table: Table, options: Options) -> None:
                 f"Every row was counted, though {table.name(i)} says that only some are failures. "
                 f"Choose them with {choice}; a * keeps all."
             )
+
+
+def of_other_clocks(table: Table, column: int) -> None:
+    """Doubt failures timed by a bare "Day" or "Time", if another column may hold the real data."""
+    if table.roles[column] not in ("axis", "effort", "date"):
+        return
+    own = columns.present(table, column)
+    steps = np.diff(own)
+    periodic = len(steps) > 2 and steps[0] > 0 and not np.ptp(steps)
+    unused = [i for i in table.having(None, "some", "axis", "effort") if i not in table.used]
+    for i in filter(table.mostly_numbers, unused):
+        values = columns.present(table, i)
+        if advice.is_running_sum(own, values) or advice.is_running_sum(values, own):
+            continue
+        kind, even = advice.likeliest_kind(values), not np.ptp(np.append(np.diff(values), 1))
+        # A severity or a class takes a few small values, and says nothing of time.
+        graded = not (values % 1).any() and values.max() <= 5
+        if not even and (periodic or (kind in ("times", "gaps") and not graded)):
+            other = option("column", table.headings[i] or i + 1)
+            table.warnings.append(
+                f"Each row was read as one failure, timed by {table.name(column)}, and "
+                f"{table.name(i)} was not used. If that column holds the failures, give {other} "
+                f"and {option('kind', kind)}; if not, {option('column', table.headings[column])}."
+            )
+            return
 
 
 def of_origin(table: Table, column: int, times: Array) -> None:
@@ -232,6 +257,12 @@ def of_counts(table: Table, column: int, counts: Array, has_axis: bool) -> None:
             f"The counts under {name} keep rising, so they look cumulative: {counts[-1]:,.0f} "
             f"failures and not {counts.sum():,.0f}. If so, give {option('kind', 'cumulative')}."
             f"{times}"
+        )
+    elif table.roles[column] is None and advice.likeliest_kind(counts) == "gaps":
+        doubt = (
+            f"The numbers under {name} look like the gaps between {len(counts):,} failures, yet "
+            f"they were summed to {counts.sum():,.0f} failures. If they are gaps, give "
+            f"{option('kind', 'gaps')}."
         )
     elif table.having("date") and _look_like_levels(table.headings[column], counts):
         doubt = (

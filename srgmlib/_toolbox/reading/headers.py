@@ -115,8 +115,36 @@ def is_value(cell: object) -> bool:
     return is_number(cell) or is_date(cell) or any(to_duration(cell, mark) for mark in ".,")
 
 
+def is_missing(cell: object) -> bool:
+    """Say whether a cell stands for a value that is missing, as "n/a" does."""
+    return bool(_NO_VALUE.fullmatch(str(cell)))
+
+
+def is_named(cell: object, name: str) -> bool:
+    """Say whether a cell is the heading that a user gave, whatever its case and punctuation."""
+    text = str(cell).removesuffix(".0") if isinstance(cell, float) else cell
+    if not isinstance(text, str) or len(text) > 2 * len(name) + 20:
+        return False
+    return text == name or [] != words(text) == words(name)
+
+
 def find_header(rows: Sequence[Sequence[Any]], options: Options) -> tuple[int, int]:
     """Return the header's position (-1 if there is none), and how many roles it names."""
+    position, roles = _likeliest_header(rows, options)
+    name = options.column
+    if not name or (name.isdecimal() and int(name) <= max(map(len, rows), default=0)):
+        return position, roles
+    if position >= 0 and any(is_named(cell, name) for cell in rows[position]):
+        return position, roles
+    # The user knows best: the header may hold numbers, or stand below other figures.
+    for i, row in enumerate(rows):
+        for j in (j for j, cell in enumerate(row) if is_named(cell, name)):
+            if any(is_value(below[j]) for below in rows[i + 1 : i + 4] if j < len(below)):
+                return i, max(roles, 1)
+    return position, roles
+
+
+def _likeliest_header(rows: Sequence[Sequence[Any]], options: Options) -> tuple[int, int]:
     given = (options.column, options.time, options.effort, *options.where)
     named = [words(name) for name in given if name]
     best, position, data_seen = (0, 0), -1, 0
@@ -127,7 +155,7 @@ def find_header(rows: Sequence[Sequence[Any]], options: Options) -> tuple[int, i
             if data_seen > 1 or (best[0] > 3 and i > position + 10):  # an export's own header
                 break
             continue
-        if all(_NO_VALUE.fullmatch(str(cell)) for cell in filled):
+        if all(map(is_missing, filled)):
             continue
         roles = {str(cell) if words(cell) in named else role_of(str(cell)) for cell in filled}
         below = rows[i + 1] if i + 1 < len(rows) else []

@@ -9,7 +9,7 @@ from srgmlib._base.errors import DataError, option
 from srgmlib._base.types import Array
 from srgmlib._toolbox.reading import columns
 from srgmlib._toolbox.reading.dates import ORDERS
-from srgmlib._toolbox.reading.headers import is_value
+from srgmlib._toolbox.reading.headers import is_missing, is_value
 from srgmlib._toolbox.reading.numbers import is_number, to_number
 from srgmlib._toolbox.reading.options import Options
 from srgmlib._toolbox.reading.table import Table, as_text
@@ -113,14 +113,46 @@ def trim(
     rest = np.flatnonzero(~dropped).tolist()
     while rest and _is_footer(table.row(rest[-1]), column, axis, of_dates):
         dropped[rest.pop()] = True
-    if axis is not None and len(rest) > 2 and table.row(rest[-1])[axis] is None:
+    if len(rest) > 2 and _may_be_sum(table.row(rest[-1]), table.row(rest[-2]), axis):
         values = np.nan_to_num(columns.floats(table, column)[rest])
-        dropped[rest[-1]] = values[-1] == values[:-1].sum()  # a sum with no label
+        dropped[rest[-1]] = not of_dates and values[-1] == values[:-1].sum()
     why = "totals, remarks or rows not filled in"
     table.leave_out(dropped, why, f"Skipped row(s) {some(table.row_numbers[dropped])}: {why}.")
     if not len(table):
         raise DataError("There are no failures: no rows of data follow the header.")
     return totals
+
+
+def _may_be_sum(row: list[object], above: list[object], axis: int | None) -> bool:
+    """Say whether a last row has no time, or a word in any language where the others have one."""
+    if axis is not None and row[axis] is None:
+        return True
+    return any(
+        isinstance(cell, str) and not re.search(r"\d", cell) and re.search(r"\d", str(before))
+        for cell, before in zip(row[:2], above, strict=False)
+    )
+
+
+def trim_to_named(table: Table, column: int, axis: int | None, options: Options) -> None:
+    """Keep the rows that a named column spans: series side by side differ in length."""
+    if not options.column:
+        return
+    cells = [cell for cell in table.row(0) if cell is not None]
+    in_words = len(cells) > 1 and not any(map(is_value, cells)) and any(table.headings)
+    if in_words and len(table) > 1 and is_value(table.row(1)[column]):
+        if not any(re.search(r"\d", str(cell)) or is_missing(cell) for cell in cells):
+            table.leave_out(np.arange(len(table)) == 0, "a second row of headings")
+    filled = np.flatnonzero(columns.codes(table, column) >= 0)
+    below = np.arange(len(table)) > (filled[-1] if len(filled) else len(table))
+    if not below.any():
+        return
+    rows, why = some(table.row_numbers[below]), f"below the end of {table.name(column)}"
+    if axis is not None and options.end is None and (columns.codes(table, axis)[below] >= 0).any():
+        table.warnings.append(
+            f"Row(s) {rows} have a time but nothing under {table.name(column)}, and were left out. "
+            f"Say when the observation ended with {option('end', 'TIME')}."
+        )
+    table.leave_out(below, why)
 
 
 def drop_misprints(table: Table, rising: list[int]) -> None:

@@ -5,9 +5,9 @@ from itertools import islice
 
 import numpy as np
 
-from srgmlib._base.errors import DataError, option
+from srgmlib._base.errors import DataError
 from srgmlib._base.types import Array
-from srgmlib._toolbox.reading import columns
+from srgmlib._toolbox.reading import advice, columns
 from srgmlib._toolbox.reading.dates import is_date
 from srgmlib._toolbox.reading.headers import is_value
 from srgmlib._toolbox.reading.options import Options
@@ -18,7 +18,8 @@ _KIND_OF = {
     **{"counts": "counts", "some": "counts", "cumulative": "cumulative"},
     **{"times": "times", "gaps": "gaps", "created": "dates", "date": "dates"},
 }
-_OTHER_KINDS = "The kinds are times, gaps, counts and cumulative."
+#: Over a column of single failures, researchers use these for the gaps, though they name a mean.
+_MEAN_GAP = {"mtbf", "mttf"}
 
 
 def failure_column(table: Table, options: Options) -> tuple[int, str]:
@@ -33,17 +34,17 @@ def failure_column(table: Table, options: Options) -> tuple[int, str]:
     if not (options.column or options.kind or options.time or options.effort):
         if (clock := _clock_of_numbered(table, column)) is not None:
             return clock, "times"
-    return column, options.kind or _kind(table, column)
+    return column, options.kind or _kind(table, column, options)
 
 
 def _clock_of_numbered(table: Table, column: int) -> int | None:
     """Return the column of times, if the failures only count off 1, 2, 3, ... beside it."""
     if table.roles[column] not in ("counts", "cumulative") or table.having("date"):
         return None
-    numbers, clocks = _sample(table, column), table.having("axis") or table.having("effort")
+    numbers, clocks = columns.present(table, column), table.having("axis") or table.having("effort")
     if len(clocks) != 1 or not _counts_off(numbers, 5):
         return None
-    steps = np.diff(_sample(table, clocks[0]))
+    steps = np.diff(columns.present(table, clocks[0]))
     uneven = len(steps) == len(numbers) - 1 and not np.allclose(steps, np.median(steps))
     return clocks[0] if uneven and (steps >= 0).all() else None
 
@@ -56,21 +57,14 @@ def _filled(table: Table) -> Iterator[int]:
     return (i for i in range(len(table.headings)) if table.sample(i, 1))
 
 
-def _sample(table: Table, column: int) -> Array:
-    if all(map(is_date, table.sample(column))) and not table.mostly_numbers(column):
-        return np.zeros(0)
-    values = columns.floats(table, column)
-    return values[~np.isnan(values)]
-
-
 def _holds_small_numbers(table: Table, column: int) -> bool:
     """Say whether a column holds numbers that are too small to stand for dates."""
-    return table.mostly_numbers(column) and bool((_sample(table, column) < 20_000).all())
+    return table.mostly_numbers(column) and bool((columns.present(table, column) < 20_000).all())
 
 
 def _times_each_failure(table: Table, column: int) -> bool:
     """Say whether a clock stands beside numbered failures, or rows of text that share its days."""
-    steps, role = np.diff(_sample(table, column)), table.roles[column]
+    steps, role = np.diff(columns.present(table, column)), table.roles[column]
     if role in ("axis", "effort") and table.having("index"):
         return bool((steps >= 0).all())
     if role not in ("axis", "date") or not _holds_small_numbers(table, column):
@@ -119,7 +113,10 @@ def _find(table: Table, kind: str | None) -> int:
 
     dates, axes = table.having("date"), table.having("axis", "effort")
     if kind in ("times", "gaps"):
-        fallbacks = [candidates["times"] + candidates["gaps"], axes]
+        # A clock that never falls holds no gaps, if a column of unknown meaning may.
+        gaps = [i for i in numeric(None) if _looks_like(table, i) == "gaps" == kind]
+        clocks_only = all((np.diff(columns.present(table, i)) >= 0).all() for i in axes)
+        fallbacks = [candidates["times"] + candidates["gaps"], gaps if clocks_only else [], axes]
     elif kind == "dates":
         fallbacks = [dates]
     else:
@@ -129,7 +126,9 @@ def _find(table: Table, kind: str | None) -> int:
             fallbacks += [unknown]
         elif not table.having("counts") or keyed:
             # One row a failure; unless a column of unknown numbers may be counting them.
-            unknown = [i for i in unknown if (np.abs(np.diff(_sample(table, i))) != 1).any()]
+            unknown = [
+                i for i in unknown if (np.abs(np.diff(columns.present(table, i))) != 1).any()
+            ]
             fallbacks += [] if unknown and not keyed else [dates]
             clocks = [i for i in axes if table.having("index") or _times_each_failure(table, i)]
             fallbacks += [clocks]
@@ -137,61 +136,7 @@ def _find(table: Table, kind: str | None) -> int:
             fallbacks += [table.having("counts")]  # not numbers; the reader will name the row
     for found in filter(None, fallbacks):
         return table.only(found, "the failures", "column")
-    raise _not_found(table, list(_filled(table)))
-
-
-def _not_found(table: Table, filled: list[int]) -> DataError:
-    """Return the error that says why no column will do."""
-    dated = [i for i in filled if not table.mostly_numbers(i) and is_date(table.sample(i, 1)[0])]
-    if len(table.having("key", "type", "outcome", "labels")) > 1:
-        dated = [i for i in dated if not known("not_created") & set(words(table.headings[i]))]
-        fix = f" If one of {table.listed(dated)} is that date, name it with {option('column')}."
-        return DataError(
-            "It is a tracker's export with no creation date. Add the Created or Opened column, "
-            "and export it again." + (fix if dated else "")
-        )
-    if not any(is_value(cell) for i in filled for cell in table.sample(i)):
-        return DataError("There are no failures: no rows of numbers or dates were found.")
-    if not any(table.headings):
-        return DataError(
-            f"The columns have no headings, so their meaning is ambiguous: {table.listed()}. "
-            + _likeliest_columns(table, filled, dated)
-        )
-    fix = f"Name it with {option('column')}, and the time axis with {option('time')}."
-    if dated:
-        fix += (
-            f" If each row is a bug, name its creation date instead, such as "
-            f"{table.name(dated[0])}, and choose the bugs with {option('where', 'COLUMN=VALUE')}."
-        )
-    return DataError(f"No column is recognised as failures among {table.listed()}. {fix}")
-
-
-def _likeliest_columns(table: Table, filled: list[int], dated: list[int]) -> str:
-    """Advise on columns that have no headings, with the reading that their values support best."""
-    numeric = [i for i in filled if table.mostly_numbers(i)]
-    figures = [i for i in numeric if (np.diff(_sample(table, i)) != 1).any()]
-    worded = len(filled) > len(numeric) + len(dated)
-    if dated and (worded or not figures):
-        return f"If each row is a bug, name its date, as in {option('column', dated[0] + 1)}."
-    # Of two columns of figures, the first is likelier the time.
-    column = (figures or filled)[min(1, len(figures) - 1) * (filled[0] in figures)]
-    kind = "counts" if dated else _likeliest_kind(_sample(table, column))
-    axis = [i + 1 for i in dated or numeric if i != column and kind in ("counts", "cumulative")]
-    timed = f" and {option('time', axis[0])}" if axis else ""
-    return (
-        f"They look most like {option('column', column + 1)} with {option('kind', kind)}{timed}. "
-        f"{_OTHER_KINDS} If it is one column with decimal commas, give {option('decimal', ',')}."
-    )
-
-
-def _likeliest_kind(values: Array, timed: bool = False) -> str:
-    """Guess, for advice alone. Counts are small, whole and often tie; gaps scatter widely."""
-    rising = len(values) > 2 and (np.diff(values) >= 0).all()
-    steps = np.diff(values, prepend=0) if rising else values
-    scattered = steps.max(initial=0) > 60 and steps.std() > 0.7 * steps.mean()
-    if timed or scattered or (steps % 1).any():
-        return "times" if rising else "gaps"
-    return "cumulative" if rising else "counts"
+    raise advice.not_found(table, list(_filled(table)))
 
 
 def _is_detail(table: Table, column: int) -> bool:
@@ -208,13 +153,17 @@ def _is_identifier(table: Table, column: int) -> bool:
         return False
     if rest not in ([], ["number"], ["no"], ["num"], ["nr"]) or table.having("axis"):
         return False
-    values, steps = _sample(table, column), np.diff(columns.ordinals(table, dates[0]))
+    values, steps = columns.present(table, column), np.diff(columns.ordinals(table, dates[0]))
     periodic = len(steps) and steps.all() and np.ptp(steps) <= 3 and not table.having("created")
     return len(np.unique(values)) == len(values) and bool(values.all()) and not periodic
 
 
-def _kind(table: Table, column: int) -> str:
-    heading, role, values = table.headings[column], table.roles[column], _sample(table, column)
+def _kind(table: Table, column: int, options: Options) -> str:
+    heading, role, values = (
+        table.headings[column],
+        table.roles[column],
+        columns.present(table, column),
+    )
     cells, rising = table.sample(column), bool((np.diff(values) >= 0).all())
     dated = any(map(is_date, cells)) or not all(map(is_value, cells))
     if role == "times":  # a slip among "4 hours", "9 hours" is refused by its row
@@ -230,12 +179,26 @@ def _kind(table: Table, column: int) -> str:
         return _KIND_OF[role]
     if timed := not len(values):  # as in "4 hours"
         values = columns.durations(table, column)[0]
-    beside_axis = any(i != column for i in table.having("axis", "date"))
-    if not (rising or timed) and (role == "total" or beside_axis):
+    likeliest = advice.likeliest_kind(values, timed)
+    if options.time or options.effort:  # only counts have a time axis
+        likeliest = "cumulative" if rising else "counts"
+    axes = [i for i in table.having("axis", "date") if i != column]
+    if likeliest == "gaps" and _MEAN_GAP & set(words(heading)):
+        return "gaps"
+    # Periods do not share a time, so beside a clock that repeats itself the rows are failures.
+    if likeliest == "gaps" and not options.where and options.lengths is None:
+        axes = [i for i in axes if not _repeats_a_time(table, i)]
+    if not (rising or timed) and (role == "total" or axes or options.time or options.effort):
         return "counts"
     what = f"The column {heading!r}" if heading else "A bare column of numbers"
-    raise DataError(
-        f"{what} is ambiguous: it could be failure times, gaps between failures, counts per "
-        f"period or cumulative counts. It looks most like "
-        f"{option('kind', _likeliest_kind(values, timed))}. {_OTHER_KINDS}"
-    )
+    raise advice.ambiguous_kind(what, values, likeliest)
+
+
+def _looks_like(table: Table, column: int) -> str:
+    return advice.likeliest_kind(columns.present(table, column))
+
+
+def _repeats_a_time(table: Table, column: int) -> bool:
+    moments = columns.present(table, column)
+    steps = np.diff(moments if len(moments) else columns.ordinals(table, column))
+    return bool(len(steps) and steps.min() == 0 < steps.max())

@@ -16,6 +16,7 @@ from srgmlib._toolbox.reading.window import window
 def read_times(table: Table, column: int, kind: str, options: Options) -> FailureData:
     """Read one row a failure, with its time or the gap before it."""
     kept.trim(table, column)
+    kept.trim_to_named(table, column, None, options)
     chosen = kept.chosen(table, options)
     if _is_own_series(table, column, kind, chosen):
         kept.drop_unchosen(table, chosen)
@@ -34,6 +35,7 @@ def read_times(table: Table, column: int, kind: str, options: Options) -> Failur
     table.notes.append(f"Read {form} from {table.name(column)}.")
     if not options.column:
         _cross_check(table, column, kind, values)
+        doubts.of_other_clocks(table, column)
     failed = chosen & (values >= 0)
     if values[-1] < 0:
         table.notes.append("The last gap is negative, which by Musa's convention is quiet time.")
@@ -98,6 +100,7 @@ def read_counts(table: Table, column: int, kind: str, options: Options) -> Failu
     """Read one row a period, with its failures or the failures so far."""
     axis = axis_column(table, column, options)
     totals = kept.trim(table, column, axis)
+    kept.trim_to_named(table, column, axis, options)
     chosen = kept.chosen(table, options)
     # CASRE's intervals passed, whether or not they have a row of the severity that was chosen.
     if not chosen.all() and table.grid.layout != "casre":

@@ -3,7 +3,7 @@
 import re
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
-from itertools import islice, zip_longest
+from itertools import islice
 from typing import Any
 
 import numpy as np
@@ -13,6 +13,7 @@ from srgmlib._base.types import Array
 from srgmlib._toolbox.reading.headers import find_header, is_value, role_of
 from srgmlib._toolbox.reading.numbers import is_number
 from srgmlib._toolbox.reading.options import Options
+from srgmlib._toolbox.reading.shapes import rearranged
 from srgmlib._toolbox.reading.sources.grid import Grid, clean, grid_of
 from srgmlib._toolbox.reading.vocabulary import words
 
@@ -156,24 +157,19 @@ class Table:
             raise error(f"{self.where(int(wrong.argmax()), column)}{problem}")
 
 
-def _down_the_page(grid: Grid) -> Grid:
-    """Turn a table whose headings run down its first column, with its figures across the page."""
-    rows = [row for row in grid.head(21) if sum(cell is not None for cell in row) > 3]
-    across = [r for r in rows if all(is_value(cell) for cell in r[1:] if cell is not None)]
-    figures = {"counts", "cumulative", "times", "gaps"}
-    named = any(role_of(as_text(row[0])) in figures for row in across)
-    if len(grid.rows) > 20 or not named or any(is_value(row[0]) for row in rows):
-        return grid
-    turned = grid_of(enumerate(zip_longest(*rows), 1))
-    turned.notes = [*grid.notes, "The figures run across the page; row numbers count columns."]
-    return turned
+def _has_row_names(body: list[list[Any]], headed: int) -> bool:
+    """Say whether each row begins with its number, which has no heading, as R writes a table."""
+    return len(body) > 2 and all(
+        len(row) == headed + 1 and row[0] == str(number) and row[-1] is not None
+        for number, row in enumerate(body, 1)
+    )
 
 
 def table_from(grid: Grid, options: Options) -> Table:
     """Split a grid into a header and a body."""
     if not grid.rows:
         raise DataError("It is empty: there are no failures to read.")
-    grid = _down_the_page(grid)
+    grid = rearranged(grid, options)
     head = grid.head(200)
     position = 0 if grid.layout else find_header(head, options)[0]
     if position < 0 and len(grid.rows) == 1:  # a list on one line
@@ -181,8 +177,10 @@ def table_from(grid: Grid, options: Options) -> Table:
         grid = replace(grid, rows=cells.rows, numbers=cells.numbers)
     widths = np.fromiter(map(len, grid.rows), int)
     headings = [""] * widths.max() if position < 0 else [as_text(cell) for cell in head[position]]
+    if _has_row_names(head[position + 1 :], len(headings)):
+        headings = ["", *headings]
     body, roles = np.arange(position + 1, len(grid.rows)), [*map(role_of, headings)]
-    table = Table(grid, headings, body, roles, notes=[*grid.notes])
+    table = Table(grid, headings, body, roles, notes=[*grid.notes], warnings=[*grid.doubts])
     if position > 0:
         grid.title += str(head[:position])
         table.notes.append(

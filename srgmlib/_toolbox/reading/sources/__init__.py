@@ -11,7 +11,13 @@ from srgmlib._toolbox.reading.sources.grid import MAX_BYTES, Grid, grid_of, too_
 from srgmlib._toolbox.reading.sources.handbook import casre_grid, handbook_grid
 from srgmlib._toolbox.reading.sources.markup import markup_grid
 from srgmlib._toolbox.reading.sources.replies import json_grid
-from srgmlib._toolbox.reading.sources.text import SEPARATORS, decode, separator_of, text_grid
+from srgmlib._toolbox.reading.sources.text import (
+    SEPARATORS,
+    decode,
+    separator_of,
+    text_grid,
+    with_aligned_header,
+)
 from srgmlib._toolbox.reading.sources.workbook import OLE, ZIP, workbook_grid
 
 
@@ -40,7 +46,7 @@ def file_grid(path: Path, options: Options) -> Grid:
         raise DataError(
             "It is a PDF file. Export the table as CSV, or paste it into a spreadsheet."
         )
-    text, encoding = decode(raw, options.encoding)
+    text, encoding = decode(raw, options)
     del raw
     if grid := handbook_grid(text, options.sheet):
         return grid
@@ -51,9 +57,10 @@ def file_grid(path: Path, options: Options) -> Grid:
     if re.match(r"(?i)\s*<(\?xml|!doctype|!--|html|table|meta|rss)", text):
         return markup_grid(text, options)
     if re.match(r'\s*(\{\s*["}]|\[\s*([{\[\]"]|[\d.]+\s*[,\]]))', text):
-        return json_grid(text)
+        return json_grid(text, options.column)
     if grid := casre_grid(text):
         return grid
+    text = with_aligned_header(text)
     grid = text_grid(text, separator_of(text, options))
     grid.notes.append(f"{encoding} text, {SEPARATORS[grid.separator]}.")
     return grid

@@ -36,6 +36,8 @@ class Grid:
     #: What parts the cells, if the source is text.
     separator: str = ""
     notes: list[str] = field(default_factory=list)
+    #: What may be wrong with the way in which the cells were arranged.
+    doubts: list[str] = field(default_factory=list)
     #: Why the source itself says that entries are missing.
     cut_short: str = ""
     #: What stands above the table.

@@ -1,5 +1,6 @@
 """Jira's HTML and XML exports. Nothing that they refer to is fetched."""
 
+import html
 import re
 from typing import Any
 
@@ -13,6 +14,12 @@ from srgmlib._toolbox.reading.sources.grid import MAX_CELLS, Grid, grid_of, reco
 _OTHER_FORMAT = "Export the issues as CSV, or paste their table into a spreadsheet."
 #: The dates in the heading "[APP-1] It crashes Created: 02/Mar/26 Updated: ...".
 _DATED = re.compile(r"(\w+): (\d.{5,24}?)(?= [^\W\d]+:|$)")
+_DOCTYPE = re.compile(r"(?is)(?>\s+|<\?.*?\?>|<!--.*?-->)*+<!DOCTYPE")
+#: The characters that XML does not allow, such as the escape that colours a terminal's output.
+_FORBIDDEN = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ufffe\uffff]")
+_REFERENCE = re.compile(
+    r"(?s)<!\[CDATA\[.*?(?:\]\]>|\Z)|&(?!(?:amp|lt|gt|quot|apos);)(?:#?\w{1,32};)?"
+)
 
 
 def markup_grid(text: str, options: Options) -> Grid:
@@ -21,11 +28,17 @@ def markup_grid(text: str, options: Options) -> Grid:
     if text.count("<") > MAX_CELLS:
         raise too_large(f"{text.count('<'):,} tags")
     kind, what = (etree.HTMLParser, "A web page") if is_html else (etree.XMLParser, "XML")
-    parser = kind(encoding="utf-8", recover=True, remove_comments=True, no_network=True)
-    if "<!ENTITY" in text and not is_html:  # they can expand without limit, and no export has them
+    # Without huge_tree, libxml2 stops at a text of 10 MB, such as a log pasted into a description.
+    parser = kind(
+        encoding="utf-8", recover=True, remove_comments=True, no_network=True, huge_tree=True
+    )
+    if not is_html and _DOCTYPE.match(text) and "<!ENTITY" in text:
+        # They can expand without limit, and no export has them.
         raise DataError(f"It is XML that defines entities. {_OTHER_FORMAT}")
-    root = etree.fromstring(text.lstrip().encode(), parser)
-    for error in parser.error_log.filter_from_fatals():  # such as nesting deeper than 256
+    text = _FORBIDDEN.sub(" ", text.lstrip())
+    text = text if is_html else _REFERENCE.sub(_allowed_reference, text)
+    root = etree.fromstring(text.encode(errors="replace"), parser)
+    for error in parser.error_log.filter_from_fatals():  # such as very deep nesting
         raise DataError(f"Line {error.line} is broken, or nested too deeply. Export it again.")
     if root is None:
         raise DataError(f"It is a web page with nothing but comments. {_OTHER_FORMAT}")
@@ -35,6 +48,13 @@ def markup_grid(text: str, options: Options) -> Grid:
     grid = _html_grid(root, options) if is_html else _xml_grid(root)
     grid.notes.append(f"{what}; row numbers count its entries.")
     return grid
+
+
+def _allowed_reference(found: re.Match[str]) -> str:
+    """Return what an ampersand begins, in a form that XML allows."""
+    if found[0].startswith("<"):  # an ampersand is an ordinary character inside CDATA
+        return found[0]
+    return html.escape(_FORBIDDEN.sub(" ", html.unescape(found[0])))
 
 
 def _xml_grid(root: Any) -> Grid:

@@ -2,26 +2,30 @@
 
 import json
 import re
-from collections.abc import Iterator
+from collections import Counter
+from collections.abc import Iterable, Iterator
 from itertools import zip_longest
 from typing import Any
 
 from srgmlib._base.errors import DataError
-from srgmlib._toolbox.reading.headers import role_of
-from srgmlib._toolbox.reading.sources.grid import Grid, grid_of, records_grid
+from srgmlib._toolbox.reading.headers import is_named, role_of
+from srgmlib._toolbox.reading.sources.grid import MAX_CELLS, Grid, grid_of, records_grid, too_large
 from srgmlib._toolbox.reading.vocabulary import listed
 
 _CONTAINERS = listed("entries")
 _NESTED = listed("nested")
 _OF_ERRORS = set(listed("error"))
+#: A longer list of objects is a list of records, and not of data sets.
+_MOST_SERIES = 100
 
 
-def json_grid(text: str) -> Grid:
+def json_grid(text: str, column: str | None) -> Grid:
     """Return JSON as a table. Pages or lines of JSON may follow one another."""
     pages: list[dict[str, Any]] = []
     try:
         documents = list(_documents(text))
         records = _by_column(documents) or list(_entries(documents, pages))
+        records = _from_lists(documents, records, column) or records
     except (ValueError, RecursionError) as error:
         cause = str(error).partition("; use sys")[0]
         raise DataError(f"It is not valid JSON: {cause}. Export it again.") from None
@@ -56,6 +60,50 @@ def _by_column(documents: list[Any]) -> list[dict[str, Any]]:
         if not isinstance(cells, list) or any(isinstance(cell, list | dict) for cell in cells):
             return []
     return [dict(zip(table, row, strict=True)) for row in zip_longest(*table.values())]
+
+
+def _from_lists(documents: list[Any], records: list[Any], column: str | None) -> list[Any]:
+    """Return the records of the lists that stand among a program's other settings; or else none.
+
+    They are used only where the ordinary records have no plain field that could be the failures.
+    """
+    first = _flat(records[0]) if records and isinstance(records[0], dict) else {}
+    if _complaint(first) or any(role_of(key) == "created" for key in first):
+        return []
+    if len(records) > 1 and (not column or column.isdecimal()):
+        return []
+    plain = (key for key, value in first.items() if not isinstance(value, tuple))
+    if column and any(is_named(key, column) for key in plain):
+        return []
+    lists = dict(_lists(documents[0] if len(documents) == 1 else documents, ()))
+    if not any(is_named(path[-1], column) for path in lists if path and column):
+        if len(records) > 1 and not any(".".join(path) == column for path in lists):
+            return []
+    lists = {path: cells for path, cells in lists.items() if path and len(cells) > 1}
+    last = Counter(path[-1] for path in lists)
+    names = [path[-1] if last[path[-1]] == 1 else ".".join(path) for path in lists]
+    if len(lists) * max(map(len, lists.values()), default=0) > MAX_CELLS:
+        raise too_large(f"{len(lists):,} lists")
+    return [dict(zip(names, row, strict=True)) for row in zip_longest(*lists.values())]
+
+
+def _lists(node: Any, path: tuple[str, ...]) -> Iterator[tuple[tuple[str, ...], list[Any]]]:
+    """Yield each list of plain values, and each field of a list of plain records, with its keys."""
+
+    def is_plain(values: Iterable[Any]) -> bool:
+        return not any(isinstance(value, list | dict) for value in values)
+
+    if isinstance(node, dict):
+        for key, value in node.items():
+            yield from _lists(value, (*path, key))
+    elif isinstance(node, list) and is_plain(node):
+        yield path, node
+    elif isinstance(node, list) and all(isinstance(n, dict) and is_plain(n.values()) for n in node):
+        for key in dict.fromkeys(key for record in node for key in record):
+            yield (*path, key), [record.get(key) for record in node]
+    elif isinstance(node, list) and len(node) <= _MOST_SERIES:
+        for number, item in enumerate(node, 1):
+            yield from _lists(item, (*path, str(number)))
 
 
 def _complaint(record: Any) -> str:

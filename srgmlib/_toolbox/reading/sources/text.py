@@ -5,9 +5,11 @@ import io
 import json
 import re
 from itertools import chain
+from typing import Any
 
 from srgmlib._base.errors import DataError, option
 from srgmlib._toolbox.reading.headers import find_header, is_value
+from srgmlib._toolbox.reading.numbers import is_number
 from srgmlib._toolbox.reading.options import Options
 from srgmlib._toolbox.reading.sources.grid import MAX_BYTES, MAX_CELLS, MAX_ROWS, Grid, too_large
 from srgmlib._toolbox.reading.vocabulary import known, phrase
@@ -21,19 +23,24 @@ SEPARATORS = {
     "\0": "in one column",
     " ": "separated by spaces",
 }
+#: The first three are told apart by the headings that we know, and all by one that a user names.
+_CODE_PAGES = (
+    *("Windows-1252", "Windows-1250", "cp932"),
+    *("Windows-1251", "gbk", "cp950", "cp949", "Windows-1253", "Windows-1254", "Windows-1256"),
+)
 #: A line put after the last. If it is not a row of its own, an open quote has swallowed it.
 _SENTINEL = "\x03"
 
 
-def decode(raw: bytes, encoding: str | None) -> tuple[str, str]:
+def decode(raw: bytes, options: Options) -> tuple[str, str]:
     """Return the text, and the encoding that was used."""
-    if encoding:
-        candidates = [encoding]
+    if options.encoding:
+        candidates = [options.encoding]
     elif raw.startswith((b"\xff\xfe", b"\xfe\xff")) or raw[:400].count(0) > len(raw[:400]) / 4:
         candidates = [json.detect_encoding(raw).upper()]  # one of the forms of UTF-16 and UTF-32
     else:
         raw = _mended(raw)
-        candidates = ["UTF-8", _code_page(raw), "Latin-1"]
+        candidates = ["UTF-8", _code_page(raw, options.column), "Latin-1"]
     for name in candidates:
         try:
             text = raw.decode(name).lstrip("\ufeff").rstrip("\x1a\0")
@@ -58,14 +65,17 @@ def _mended(raw: bytes) -> bytes:
     return text.replace("\0", "").encode() if nearly_text else raw
 
 
-def _code_page(raw: bytes) -> str:
+def _code_page(raw: bytes, column: str | None) -> str:
     """Return the Windows code page in which most headings are known. Digits are the same in all."""
+    for name in _CODE_PAGES if column and not column.isascii() else ():
+        if str(column).casefold() in raw[:20_000].decode(name, errors="replace").casefold():
+            return name
 
     def headings(name: str) -> int:
         cells = re.split(r"[,;\t\n]", raw[:2000].decode(name, errors="replace"))
         return len(set(map(phrase, cells)) & known("created", "key", "type"))
 
-    return max(("Windows-1252", "Windows-1250", "cp932"), key=headings)
+    return max(_CODE_PAGES[:3], key=headings)
 
 
 def text_grid(text: str, separator: str, most: int | None = None) -> Grid:
@@ -116,6 +126,36 @@ def _unwrapped(rows: list[tuple[str, ...]], separator: str) -> list[tuple[str, .
     return [cells if len(cells := split(row)) == len(header) else row for row in rows]
 
 
+def _parted_by_spaces(body: list[list[Any]], width: int) -> bool:
+    """Say whether rows that were split at their spaces fit a header of this width, if any."""
+    # Spaces that follow commas, semicolons or bars only pad the cells.
+    padded = sum(any(str(cell)[-1] in ",;|" for cell in row[:-1]) for row in body)
+    if padded > len(body) / 2:
+        return False
+    numbered = [row[0] for row in body[:3]] == ["1", "2", "3"]  # R gives these no heading
+    return not width or all(len(row) in (width, width + numbered) for row in body[:2])
+
+
+def _are_spaced_columns(lines: list[str]) -> bool:
+    """Say whether lines such as "13 100" hold several numbers each, and not spaced thousands."""
+    several = [line for line in lines if " " in line and all(map(is_number, line.split()))]
+    numbered = [line.split()[0] for line in several[:4]] == ["1", "2", "3", "4"]
+    return len(several) > len(lines) / 2 and (numbered or not all(map(is_number, several)))
+
+
+def with_aligned_header(text: str) -> str:
+    """Quote the headings of several words, above columns of numbers that spaces line up."""
+    lines = text.split("\n", 21)
+    for i, line in enumerate(lines[: min(20, len(lines) - 2)]):
+        headings, below = re.split(r" {2,}", line.strip()), lines[i + 1].split()
+        plain = not re.search(r'["\t]', line) and not any(map(is_value, headings))
+        if plain and 1 < len(headings) == len(below) < len(line.split()):
+            if all(map(is_value, below)):
+                lines[i] = " ".join(f'"{heading}"' for heading in headings)
+                return "\n".join(lines)
+    return text
+
+
 def separator_of(text: str, options: Options) -> str:
     """Return the separator under which the header means most and the rows line up with it."""
     sample = text[:200_000]
@@ -128,8 +168,10 @@ def separator_of(text: str, options: Options) -> str:
         body = [row for row in rows[position + 1 :] if str(row[0]).strip("-=_")][:30]
         width = len(rows[position]) if position >= 0 else 0
         splits = separator == "\0" or any(len(row) > 1 for row in body)
-        if not splits or (separator == " " and any(len(row) != width > 0 for row in body[:2])):
+        if not splits or (separator == " " and not _parted_by_spaces(body, width)):
             return -1, False, False, 0
+        if separator == "\0" and _are_spaced_columns([str(row[0]) for row in rows]):
+            return -1, True, False, 0
         values = sum(any(map(is_value, row)) for row in body)
         if position < 0 and separator == ",":  # 2,5 may be one number or two
             return 0, values > 0, options.decimal != ",", values
