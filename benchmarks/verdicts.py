@@ -20,7 +20,8 @@ from srgmlib.book._folders import Folder, discover
 from srgmlib.book._published import Entry, as_evidence, scored
 from tools.cells import code_of, run_all
 
-SEEDS = range(9001, 9007)
+#: No rule was chosen with these seeds' runs in view.
+SEEDS = range(9011, 9017)
 #: The pretend papers that are drawn from each seed's runs.
 PAPERS = 10
 #: The most that a rule may cross a true number, or tick a wrong one, in any chapter.

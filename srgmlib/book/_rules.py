@@ -84,7 +84,7 @@ def judge(rule: str, printed: str, evidence: Evidence, *, afterwards: bool = Fal
     narrow = _is_narrow(max(low, optimum) if optimum else low, high, optimum)
     counted = name == "draw" and isinstance(evidence, Sample) and not (evidence.values % 1).any()
     unit = 0 if counted and printed.isdigit() else last_digit(printed) * (1 + 1e-9)
-    low, high = max(low - unit, 0) if low >= 0 else low - unit, high + unit
+    low, high = _as_a_paper_could_print(low, high, unit)
     if optimum:  # no error is below the optimum, but a paper may cut off the optimum's last digits
         digit = last_digit(printed)
         low = max(low, digit * (math.floor(optimum / digit) - 1e-9))
@@ -95,6 +95,17 @@ def judge(rule: str, printed: str, evidence: Evidence, *, afterwards: bool = Fal
     # An error below all of ours may be a lucky run's, but we have not seen one.
     unseen = isinstance(evidence, Sample) and errors and value < evidence.values[0] - unit
     return Judgement("reproduced" if narrow and not unseen else "inconclusive", low, high)
+
+
+def _as_a_paper_could_print(low: float, high: float, unit: float) -> tuple[float, float]:
+    """Widen a range by what rounding or truncation can do, given one unit of the last digit.
+
+    Rounding moves a number by up to half a unit either way. Truncation moves it by up to a whole
+    unit, but only toward zero.
+    """
+    lowest = max(low - unit, 0) if low >= 0 else low - unit / 2
+    highest = min(high + unit, 0) if high < 0 else high + unit / 2
+    return lowest, highest
 
 
 def _is_narrow(low: float, high: float, optimum: float) -> bool:

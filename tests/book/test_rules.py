@@ -15,6 +15,10 @@ ERRORS = 5 + np.random.default_rng(0).exponential(1, 120)
     ("rule", "printed", "ours", "verdict"),
     [
         ("optimum", "16.627", 16.6277, "reproduced"),  # truncated, not rounded
+        ("optimum", "16.628", 16.6277, "reproduced"),
+        ("optimum", "8.980", 8.9792, "improved"),  # neither rounding nor truncation gives it
+        ("value", "-16.627", -16.6277, "reproduced"),
+        ("value", "-8.980", -8.9792, "differs"),
         ("optimum", "16.630", 16.6277, "improved"),
         ("optimum", "16.626", 16.6277, "differs"),
         ("value", "3.76e-4", 3.7644e-4, "reproduced"),
