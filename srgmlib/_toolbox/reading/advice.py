@@ -14,6 +14,8 @@ from srgmlib._toolbox.reading.table import Table
 from srgmlib._toolbox.reading.vocabulary import known, words
 
 _OTHER_KINDS = "The kinds are times, gaps, counts and cumulative."
+#: For each kind, the one that the same values could as well be.
+_LOOKALIKE = {"times": "cumulative", "cumulative": "times", "gaps": "counts", "counts": "gaps"}
 #: Few tests find this many failures in a typical period, or in their busiest one.
 _MANY_AS_A_RULE, _MANY_AT_MOST = 150, 60
 
@@ -46,16 +48,22 @@ def _outcome(values: Array, kind: str) -> str:
     return f"{total:,.10g} failures in {len(values):,} periods"
 
 
+def _both_outcomes(values: Array, kind: str) -> str:
+    """Return what the likeliest kind gives, and its lookalike, so that the user can tell."""
+    said, other = f"which gives {_outcome(values, kind)}. {_OTHER_KINDS}", _LOOKALIKE[kind]
+    return said if (values % 1).any() else f"{said} As {other}, it gives {_outcome(values, other)}."
+
+
 def ambiguous_kind(what: str, values: Array, kind: str) -> DataError:
     """Return the error for a column that could hold any kind, of which one is the likeliest."""
     return DataError(
         f"{what} is ambiguous: it could be failure times, gaps between failures, counts per "
-        f"period or cumulative counts. It looks most like {option('kind', kind)}, which gives "
-        f"{_outcome(values, kind)}. {_OTHER_KINDS}"
+        f"period or cumulative counts. It looks most like {option('kind', kind)}, "
+        + _both_outcomes(values, kind)
     )
 
 
-def not_found(table: Table, filled: list[int]) -> DataError:
+def not_found(table: Table, filled: list[int], kind: str | None) -> DataError:
     """Return the error that says why no column will do."""
     dated = [i for i in filled if not table.mostly_numbers(i) and is_date(table.sample(i, 1)[0])]
     if len(table.having("key", "type", "outcome", "labels")) > 1:
@@ -70,7 +78,7 @@ def not_found(table: Table, filled: list[int]) -> DataError:
     if not any(table.headings):
         return DataError(
             f"The columns have no headings, so their meaning is ambiguous: {table.listed()}. "
-            + _likeliest_columns(table, filled, dated)
+            + _likeliest_columns(table, filled, dated, kind)
         )
     fix = (
         f"Name it with {option('column')}, and say what it holds with kind (--kind). "
@@ -91,7 +99,7 @@ def _are_periods(table: Table, column: int) -> bool:
     return len(steps) > 3 and bool(steps.min() > 0 and np.ptp(steps) <= 3)
 
 
-def _likeliest_columns(table: Table, filled: list[int], dated: list[int]) -> str:
+def _likeliest_columns(table: Table, filled: list[int], dated: list[int], given: str | None) -> str:
     """Advise on columns that have no headings, with the reading that their values support best."""
     values = {i: columns.present(table, i) for i in filled if table.mostly_numbers(i)}
     # A column that rises in equal steps numbers the rows or the periods.
@@ -104,12 +112,23 @@ def _likeliest_columns(table: Table, filled: list[int], dated: list[int]) -> str
     column, kind, axis = _likeliest_roles(values, figures or list(values)[-1:])
     if dated:
         kind, axis = {"gaps": "counts", "times": "cumulative"}.get(kind, kind), dated[0]
+    if given in _LOOKALIKE:
+        kind = given
+        axis = axis if kind in ("counts", "cumulative") else None
     timed = "" if axis is None else f" and {option('time', axis + 1)}"
-    return (
+    said = (
         f"They look most like {option('column', column + 1)} with {option('kind', kind)}{timed}, "
-        f"which gives {_outcome(values[column], kind)}. {_OTHER_KINDS} If it is one column with "
-        f"decimal commas, give {option('decimal', ',')}."
+        + _both_outcomes(values[column], kind)
     )
+    others = [i for i in figures if i != column and not is_running_sum(values[i], values[column])]
+    if others and kind in ("counts", "cumulative") and axis not in others:
+        said += (
+            f" That takes the periods to be equal. If column {others[0] + 1} is each period's "
+            f"length, also give {option('time', others[0] + 1)} and {option('lengths', True)}."
+        )
+    if table.grid.separator == "," and len(filled) == 2:
+        said += f" If it is one column with decimal commas, give {option('decimal', ',')}."
+    return said
 
 
 def _is_numbering(values: Array) -> bool:

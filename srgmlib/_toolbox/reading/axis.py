@@ -91,6 +91,9 @@ def holds_lengths(table: Table, axis: int, options: Options) -> bool:
         return options.lengths
     if says_length(heading) or table.having("indicator"):
         return True
+    if options.column and options.kind and not options.where and len(table) > 2:
+        if not np.ptp(columns.durations(table, axis)[0]):  # no clock stands still throughout
+            return True
     if says_cumulative(heading) or not (options.effort or _is_pysrat(table)):
         return False
     steps = np.diff(columns.durations(table, axis)[0])
@@ -139,7 +142,7 @@ def period_ends(table: Table, failures: int, axis: int | None, options: Options)
             f" If each row is one failure, give {option('kind', 'gaps')} or "
             f"{option('kind', 'times')}, and no time axis."
         )
-    problem = _BACK + (lengths + _SORT if spent else _SORT + lengths)
+    problem = _BACK + (lengths + _SORT if spent or not np.ptp(ends) else _SORT + lengths)
     table.refuse(steps < 0 if _may_tie(table, options) else steps <= 0, axis, problem)
     table.notes.append(f"{table.name(axis)} is each period's end.")
     step = np.median(np.diff(np.unique(ends))) if np.ptp(ends) else 1

@@ -136,7 +136,7 @@ def _find(table: Table, kind: str | None) -> int:
             fallbacks += [table.having("counts")]  # not numbers; the reader will name the row
     for found in filter(None, fallbacks):
         return table.only(found, "the failures", "column")
-    raise advice.not_found(table, list(_filled(table)))
+    raise advice.not_found(table, list(_filled(table)), kind)
 
 
 def _is_detail(table: Table, column: int) -> bool:

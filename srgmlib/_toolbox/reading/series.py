@@ -37,6 +37,10 @@ def read_times(table: Table, column: int, kind: str, options: Options) -> Failur
         _cross_check(table, column, kind, values)
         doubts.of_other_clocks(table, column)
     failed = chosen & (values >= 0)
+    for flag in table.having("indicator"):  # pysrat's rows that end without a failure
+        if (quiet := columns.numbers(table, flag) == 0).any() and not quiet.all():
+            table.notes.append(f"'indicator' marks {quiet.sum():,} row(s) as time with no failure.")
+            failed &= ~quiet
     if values[-1] < 0:
         table.notes.append("The last gap is negative, which by Musa's convention is quiet time.")
     kept.drop_unchosen(table, chosen)
@@ -78,7 +82,8 @@ def _cross_check(table: Table, column: int, kind: str, values: Array) -> None:
     for other in table.having("counts"):
         if other != column and table.mostly_numbers(other):
             counts = columns.numbers(table, other)
-            if (counts != np.arange(1, len(counts) + 1)).any():
+            marked_instead = table.having("indicator") and not counts.any()
+            if (counts != np.arange(1, len(counts) + 1)).any() and not marked_instead:
                 table.refuse(counts != 1, other, _disagrees(table, column, "a row is one failure"))
 
 

@@ -150,10 +150,12 @@ def _unwrapped(grid: Grid, rows: list[list[Any]], options: Options) -> Grid | No
     # A title falls into cells at its spaces or commas, but seldom into one for each column.
     in_cells = grid.separator != " " and len(_filled(rows[start])) > 1
     has_header = len(title) == len(lines[0]) or (in_cells and len(title) > 1)
-    if has_header or len(rows) < 2 or not all(lines) or not _is_one_list(lines):
+    if has_header or len(rows) < 2 or not all(lines):
+        return None
+    if not ((plainly := _is_one_list(lines)) or _is_wide_and_alike(lines)):
         return None
     heading = " ".join(map(str, title))
-    may_be_table = len(lines) > 2 * len(lines[0]) == 2 * len(lines[-1])
+    may_be_table = not plainly or len(lines) > 2 * len(lines[0]) == 2 * len(lines[-1])
     if options.column and not is_named(heading, options.column):
         doubt = (
             f"The numbers look like one list that is wrapped over {len(lines)} lines, yet only one "
@@ -191,3 +193,9 @@ def _is_one_list(lines: list[list[Any]]) -> bool:
     concordance = 12 * ranks.var() / (width**2 - 1)
     chance = stats.chi2.sf(len(full) * (width - 1) * concordance, width - 1)
     return not (counted or summed or (concordance > _CONCORDANT and chance < _BY_CHANCE))
+
+
+def _is_wide_and_alike(lines: list[list[Any]]) -> bool:
+    """Say whether there are more columns of one size than a table of failures would have."""
+    sizes = np.nan_to_num([_floats(line) for line in lines if len(line) == len(lines[0])]).mean(0)
+    return len(sizes) >= 8 and bool(sizes.max() < 3 * sizes.min())

@@ -188,6 +188,32 @@ def test_a_severity_beside_the_times_raises_no_doubt(read):
     assert read(lines(["No.", "Time", "Klasse"], *rows)).end == sum(GAPS)
 
 
+def test_a_wide_block_whose_columns_all_rise_is_one_list_with_a_doubt(doubted):
+    block = np.random.default_rng(1).integers(700, 1200, 15) + 100 * np.arange(16)[:, None]
+    data = doubted(lines(*block), "a series of its own", kind="gaps")
+    assert data.times.tolist() == block.cumsum().tolist()
+
+
+def test_advice_gives_what_each_likely_kind_comes_to(read):
+    message = "200 failures in 4 periods.*As times, it gives 4 failures that end at 200"
+    with pytest.raises(srgm.DataError, match=message):
+        read("50\n100\n120\n200")
+    with pytest.raises(srgm.DataError, match=r"column 2 is each period's length.*lengths\)\.$"):
+        read(lines(*zip(COUNTS, GAPS, strict=True), between="\t"))
+
+
+@pytest.mark.parametrize("options", [{"kind": "gaps"}, {"kind": "gaps", "column": "time"}])
+def test_pysrats_quiet_last_row_is_no_failure(read, options):
+    text = lines(["time", "fault", "indicator"], *((gap, 0, int(gap != 505)) for gap in GAPS))
+    data = read(text, **options)
+    assert (data.failures, data.end) == (7, sum(GAPS))
+
+
+def test_an_axis_that_never_changes_gives_the_periods_lengths(read):
+    text = lines(["days", "bugs"], *((7, count) for count in COUNTS))
+    assert read(text, column="bugs", kind="counts").end == 56
+
+
 def headless_layouts(steps, totals, clock):
     number = range(1, len(steps) + 1)
     third = -(-len(steps) // 3)
