@@ -6,10 +6,12 @@ import sys
 import threading
 import warnings
 
+import joblib
 import numpy as np
 import pytest
 from hypothesis import settings
 
+import srgmlib
 from srgmlib._cli import main
 from srgmlib._data import outside
 from srgmlib._data import workbook as sfrat
@@ -34,6 +36,26 @@ def no_workbook(monkeypatch, tmp_path):
     monkeypatch.setenv("NUMBA_CACHE_DIR", os.environ.get("NUMBA_CACHE_DIR", str(outside.cache())))
     monkeypatch.setenv("XDG_CACHE_HOME", str(tmp_path / "cache"))
     monkeypatch.setattr(outside, "cache", lambda: tmp_path / "cache" / "srgmlib")
+
+
+@pytest.fixture(scope="session")
+def known_stages():
+    return {}
+
+
+@pytest.fixture
+def stages_once(known_stages, monkeypatch):
+    """Make each exact fit in stages once: it is slow, and most edits leave it alone."""
+    fit_stages = srgmlib.fit_stages
+
+    def remembered(data, model, *rest):
+        if not isinstance(model, str):
+            return fit_stages(data, model, *rest)
+        if (key := joblib.hash((data.curve(), model, rest))) not in known_stages:
+            known_stages[key] = fit_stages(data, model, *rest)
+        return known_stages[key]
+
+    monkeypatch.setattr(srgmlib, "fit_stages", remembered)
 
 
 @pytest.fixture

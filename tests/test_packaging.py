@@ -8,6 +8,7 @@ import tarfile
 import zipfile
 from pathlib import Path
 
+import nbformat
 import pytest
 
 from tools.package_files import project_files
@@ -53,17 +54,37 @@ def test_an_installed_copy_loads_fits_reports_and_reproduces(route, tmp_path):
             assert (bundled / name).read_bytes() == (ROOT / name).read_bytes()
     run(*command, "report", "ohba", **elsewhere)
     assert "still to come" in (home / "report.html").read_text(encoding="utf-8")
+    # nbval has run the chapters. One that is quick shows that an installed copy finds its files.
     small = ["-p", "runs", 3, "-p", "iterations", 5]
-    run(*command, "reproduce", "fpa", *small, **elsewhere)
-    assert "fpa,Table 3" in (home / "_build" / "runs" / "scoreboard.csv").read_text()
+    run(*command, "reproduce", "obl-gwo", *small, **elsewhere)
+    assert "obl-gwo,Table 2" in (home / "_build" / "runs" / "scoreboard.csv").read_text()
     # What a page's download button gives: the notebook alone, away from its code and its records.
-    download = shutil.copy(ROOT / "book" / "mwoa" / "replication.ipynb", home)
-    run(sys.executable, "-m", "papermill", download, "done.ipynb", *small, **elsewhere)
-    assert '"chapter": "mwoa"' in (home / "done.ipynb").read_text(encoding="utf-8")
+    # Its first cells find those, and the rest would only repeat the runs.
+    page = nbformat.read(ROOT / "book" / "mwoa" / "replication.ipynb", 4)
+    last = next(i for i, cell in enumerate(page.cells) if "add_absent_series(" in cell.source)
+    page.cells[last + 1 :] = [nbformat.v4.new_code_cell("print(chapter.folder)")]
+    nbformat.write(page, home / "page.ipynb")
+    run(sys.executable, "-m", "papermill", "page.ipynb", "done.ipynb", *small, **elsewhere)
+    assert (
+        str(bundled / "book" / "mwoa")
+        in nbformat.read(home / "done.ipynb", 4).cells[-1].outputs[0].text
+    )
 
 
-@pytest.mark.parametrize("route", [["--wheel"], []], ids=["directly", "by way of the sdist"])
-def test_the_wheel_has_no_untracked_file(route, tmp_path):
+def test_the_same_files_are_found_without_git(monkeypatch):
+    if not ((ROOT / ".git").exists() and shutil.which("git")):
+        pytest.skip("needs a git checkout")
+    listed_by_git = project_files(ROOT)
+    monkeypatch.setenv("PATH", "")
+    assert project_files(ROOT) == listed_by_git
+
+
+@pytest.mark.parametrize(
+    ("route", "path"),
+    [(["--wheel"], None), ([], None), (["--wheel"], "")],
+    ids=["directly", "by way of the sdist", "with no git on the PATH"],
+)
+def test_the_wheel_has_no_untracked_file(route, path, tmp_path):
     tracked = ["pyproject.toml", "README.md", "LICENSE", "tools/package_files.py"]
     tracked += ["srgmlib/__init__.py", "data/ohba.csv", "book/gwo/paper.toml"]
     for name in tracked:
@@ -73,7 +94,8 @@ def test_the_wheel_has_no_untracked_file(route, tmp_path):
     run("git", "add", ".", cwd=tmp_path)
     for folder in (".", "book", "book/gwo", "data", "srgmlib"):
         (tmp_path / folder / "private.csv").write_text("a customer's bugs")
-    run(sys.executable, "-m", "build", "--no-isolation", *route, cwd=tmp_path)
+    environment = os.environ | ({} if path is None else {"PATH": path})
+    run(sys.executable, "-m", "build", "--no-isolation", *route, cwd=tmp_path, env=environment)
     with zipfile.ZipFile(next(tmp_path.glob("dist/*.whl"))) as wheel:
         assert {name for name in wheel.namelist() if ".dist-info" not in name} == {
             "srgmlib/__init__.py",

@@ -15,9 +15,12 @@ from pathlib import Path
 
 import yaml
 
-from srgmlib._cli.reproduce import reproduce
-
 ROOT = Path(__file__).parents[1]
+# jsonschema would spend two seconds on an optional checker of IRIs, which no page needs.
+_JUPYTER_BOOK = (
+    "import sys; sys.modules['rfc3987_syntax'] = None; "
+    "from jupyter_book.cli.main import main; main()"
+)
 
 
 def first_picture(book: Path) -> bytes:
@@ -69,8 +72,7 @@ def render(build: Path, runs: Path | None = None) -> Path:
     for folder in (source, html):
         shutil.rmtree(folder, ignore_errors=True)
     _gather(source, runs)
-    script = "import srgmlib._cli.notebooks; from jupyter_book.cli.main import main; main()"
-    command = [sys.executable, "-c", script, "build"]  # the first import makes the second quicker
+    command = [sys.executable, "-c", _JUPYTER_BOOK, "build"]
     options = ["--warningiserror", "--keep-going", "--quiet"]
     done = subprocess.run([*command, str(source), *options], capture_output=True, text=True)
     if done.returncode:
@@ -80,6 +82,8 @@ def render(build: Path, runs: Path | None = None) -> Path:
 
 def run_chapters(runs: Path, live: bool = False) -> Path:
     """Run every notebook into an emptied folder, or exit with what went wrong."""
+    from srgmlib._cli.reproduce import reproduce  # `make html` does not install papermill
+
     shutil.rmtree(runs, ignore_errors=True)  # or a notebook since deleted would be published
     if problems := reproduce([], {"live": "1"} if live else {}, runs, locked=True):
         raise SystemExit("\n".join(problems))

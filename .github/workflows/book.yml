@@ -20,12 +20,11 @@ jobs:
       - uses: actions/setup-python@v6
         with:
           python-version: "3.11"
-          cache: pip
-          cache-dependency-path: constraints.txt
       - name: Get SFRAT's workbook and Apache's bug reports, so that no test is skipped for them
-        run: make .venv/ready && .venv/bin/srgm data download && .venv/bin/srgm data download --apache
+        run: make .venv/book.ready && .venv/bin/srgm data download && .venv/bin/srgm data download --apache
       - run: bash .ci/run
-      - run: make book
+      # nbval has just run every notebook, and found its stored outputs to be right.
+      - run: make html
       - uses: actions/upload-pages-artifact@v5
         with:
           path: _build/html
@@ -42,7 +41,7 @@ jobs:
       - uses: actions/checkout@v5
       - uses: actions/setup-python@v6
         with:
-          python-version: "3.x" # the newest
+          python-version: "3.13" # the newest that the book supports
           cache: pip
           cache-dependency-path: constraints.txt
       - run: pip install --constraint constraints.txt --editable ".[dev]"
@@ -56,9 +55,9 @@ jobs:
       - uses: actions/setup-python@v6
         with:
           python-version: "3.11"
-      - run: pip install uv && make oldest
+      - run: make oldest
 
-  # Other builds make only a sample of each record's runs. This one makes them all, with live = 1.
+  # Other builds make only a sample of each record's runs. This one makes them all, with papermill.
   live:
     if: github.event_name == 'schedule' || github.event_name == 'workflow_dispatch'
     runs-on: ubuntu-latest
@@ -68,7 +67,7 @@ jobs:
       - uses: actions/setup-python@v6
         with:
           python-version: "3.11"
-      - run: make .venv/ready && .venv/bin/srgm data download && .venv/bin/srgm data download --apache
+      - run: make .venv/book.ready && .venv/bin/srgm data download && .venv/bin/srgm data download --apache
       - run: .venv/bin/python -m tools.build_book --live
 
   # The newest dependencies that pyproject.toml allows, without the pins of constraints.txt.

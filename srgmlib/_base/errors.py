@@ -1,6 +1,7 @@
 """The library's errors and warnings, and the argument checks that raise them."""
 
 import difflib
+import json
 import math
 import shlex
 from collections.abc import Iterable
@@ -15,7 +16,30 @@ class MissingExtra(ImportError):
     """An optional dependency is not installed."""
 
     def __init__(self, need: str, extra: str = "book") -> None:
-        super().__init__(f'{need}. In the checkout, run: pip install ".[{extra}]"')
+        super().__init__(f"{need}. To install it, run: pip install {_requirement(extra)}")
+
+
+def _requirement(extra: str) -> str:
+    """Name an extra together with the place that this copy came from, as pip recorded it.
+
+    The bare name will not do, as the project is not on PyPI.
+    """
+    from importlib import metadata  # slow to import, and seldom needed
+
+    try:
+        origin = json.loads(metadata.distribution("srgmlib").read_text("direct_url.json") or "{}")
+    except metadata.PackageNotFoundError:
+        origin = {}
+    if "url" not in origin:
+        return (
+            f'"PLACE[{extra}]", where PLACE is the folder or wheel that you installed srgmlib from'
+        )
+    address = origin["url"]
+    if vcs := origin.get("vcs_info"):
+        address = f"{vcs['vcs']}+{address}@{vcs['commit_id']}"
+    if origin.get("dir_info", {}).get("editable"):
+        return f'--editable "{address}[{extra}]"'
+    return f'"srgmlib[{extra}] @ {address}"'
 
 
 class DataError(InputError):

@@ -193,6 +193,9 @@ def jupyterlab(browser, folder, *options, workspace=None):
             page.close()
         finally:
             lab.terminate()
+            with contextlib.suppress(subprocess.TimeoutExpired):
+                lab.wait(15)
+            lab.kill()  # now and then it never finishes shutting down
 
 
 def test_binder_opens_on_the_start_page_and_the_glossary_is_rendered(browser, tmp_path):

@@ -7,6 +7,7 @@ import shutil
 
 import numpy as np
 import pytest
+from matplotlib.layout_engine import ConstrainedLayoutEngine
 
 import srgmlib as srgm
 from srgmlib._base import paths
@@ -15,10 +16,16 @@ from srgmlib.book._folders import discover
 from srgmlib.book._scoreboard import EDITED_KEY
 from tools.cells import code_of, run_all
 
-pytestmark = pytest.mark.slow
+pytestmark = [pytest.mark.slow, pytest.mark.usefixtures("stages_once")]
 
 PAPERS = {name: folder.path for name, folder in discover().items() if folder.is_paper}
 TINY = {"runs": 3, "repeats": 1, "iterations": 8, "generations": 1}
+
+
+@pytest.fixture(autouse=True)
+def no_layout(monkeypatch):
+    """Draw the figures without fitting their margins, which is half of the work of drawing."""
+    monkeypatch.setattr(ConstrainedLayoutEngine, "execute", lambda *_: None)
 
 
 def edited(cells, before, after):

@@ -199,7 +199,7 @@ def test_the_comparison_runs_on_another_budget_and_series():
 
 
 @pytest.fixture
-def whales(no_workbook, tmp_path):
+def whales(no_workbook, stages_once, tmp_path):
     """A copy of the whale chapter, and no workbook."""
     return shutil.copytree(ROOT / "book" / "mwoa", tmp_path / "mwoa")
 
@@ -262,5 +262,5 @@ def test_a_kernel_that_dies_is_reported_and_the_other_notebooks_run(srgm_command
 def test_a_build_does_not_publish_a_deleted_notebook(tmp_path, monkeypatch):
     (deleted := tmp_path / "runs" / "gwo" / "deleted.ipynb").parent.mkdir(parents=True)
     deleted.write_text("from the last build")
-    monkeypatch.setattr(build_book, "reproduce", lambda *arguments, locked: [])
+    monkeypatch.setattr(commands, "reproduce", lambda *arguments, locked: [])
     assert not list(build_book.run_chapters(tmp_path / "runs").rglob("*.ipynb"))

@@ -54,6 +54,7 @@ def test_workers_do_not_change_the_result(optimizer):
     assert len(np.unique(one.history[:, 0])) == 130
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "swarm", [*filter(None, SWARMS), "gwo", "woa", "mwoa", "obl-gwo", "abc", "dabc"]
 )
