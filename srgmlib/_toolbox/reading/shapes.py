@@ -11,7 +11,8 @@ from itertools import zip_longest
 from typing import Any
 
 import numpy as np
-from scipy import stats
+import pandas as pd
+from scipy import special
 
 from srgmlib._base.errors import option
 from srgmlib._base.types import Array
@@ -189,9 +190,9 @@ def _is_one_list(lines: list[list[Any]]) -> bool:
     # A table has a column that numbers its rows or adds them up, or columns of different sizes.
     counted = any(_is_even(column) for column in full.T) and (len(full) > 3 or full[0, 0] <= 1)
     summed = len(full) > 7 and bool((np.diff(full, axis=0) > 0).all(axis=0).any())
-    ranks = stats.rankdata(full, axis=1).mean(axis=0)
+    ranks = pd.DataFrame(full).rank(axis=1).to_numpy().mean(axis=0)
     concordance = 12 * ranks.var() / (width**2 - 1)
-    chance = stats.chi2.sf(len(full) * (width - 1) * concordance, width - 1)
+    chance = special.chdtrc(width - 1, len(full) * (width - 1) * concordance)  # Friedman's test
     return not (counted or summed or (concordance > _CONCORDANT and chance < _BY_CHANCE))
 
 
