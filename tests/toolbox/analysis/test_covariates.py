@@ -275,3 +275,19 @@ def few(**figures):
 def test_bad_input_is_refused_with_its_cause(call, message):
     with pytest.raises(ValueError, match=message):
         call()
+
+
+@pytest.mark.parametrize(
+    ("name", "weeks", "use"),
+    [("tandem-2", 9, []), ("tandem-3", 6, ["CPU hours"]), ("tandem-3", 7, ["CPU hours"])],
+)
+def test_underflow_does_not_improve_a_fit_that_runs_to_its_limit(name, weeks, use):
+    # As c grows, the truncated logistic hazard gives a Poisson regression that is log-linear.
+    data = srgm.load(name).until(weeks)
+    figures = np.column_stack([np.ones(weeks), data.ends / 10, data.covariates[use] / 1000])
+    limit = optimize.minimize(
+        lambda beta: -stats.poisson.logpmf(data.counts, np.exp(figures @ beta)).sum(),
+        np.zeros(figures.shape[1]),
+    )
+    fit = srgm.fit_covariates(data, use, "truncated-logistic")
+    assert (fit.status, fit.log_likelihood) == ("unbounded", pytest.approx(-limit.fun, abs=1e-3))

@@ -22,6 +22,8 @@ _FORMS = ("exact", "c-sfrat")
 _EDGE = 40.0
 #: Log-likelihoods this close are the same.
 _FLAT = 1e-5
+#: Smaller chances are close to underflow, where rounding makes optima that are not there.
+_LEAST_LOG_CHANCE = -600
 #: Every subset is fitted with every hazard, so each covariate doubles the work.
 _MOST_COVARIATES = 6
 _COLUMNS = ["hazard", "covariates", "status", "log_likelihood", "aic", "bic", "holdout_rmse"]
@@ -122,7 +124,8 @@ def fit_covariates(
 
     def rows_loss(rows: Array) -> Array:
         logs = chances(rows)
-        logs = logs - logs.max(axis=1, keepdims=True)
+        largest = logs.max(axis=1, keepdims=True)
+        logs = np.where(largest > _LEAST_LOG_CHANCE, logs - largest, np.nan)
         return data.failures * np.log(np.exp(logs).sum(axis=1)) - logs @ data.counts
 
     def loss(points: Array) -> Array:
