@@ -138,7 +138,8 @@ def find_header(rows: Sequence[Sequence[Any]], options: Options) -> tuple[int, i
         return position, roles
     # The user knows best: the header may hold numbers, or stand below other figures.
     for i, row in enumerate(rows):
-        for j in (j for j, cell in enumerate(row) if is_named(cell, name)):
+        has_words = any(cell is not None and not is_value(cell) for cell in row)
+        for j in (j for j, cell in enumerate(row) if has_words and is_named(cell, name)):
             if any(is_value(below[j]) for below in rows[i + 1 : i + 4] if j < len(below)):
                 return i, max(roles, 1)
     return position, roles

@@ -18,8 +18,9 @@ class Options:
 
     sheet: str | None = None
     kind: str | None = None
-    column: str | int | None = None
-    time: str | int | None = None
+    #: A heading or a position; a position that is given as a number becomes text.
+    column: str | None = None
+    time: str | None = None
     effort: str | bool = False
     lengths: bool | None = None
     period: str | None = None

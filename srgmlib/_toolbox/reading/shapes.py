@@ -173,7 +173,18 @@ def _unwrapped(grid: Grid, rows: list[list[Any]], options: Options) -> Grid | No
             f"series of its own, name one, as in {option('column', 1)}; if not, put one number on "
             "each line."
         ]
+    elif _may_be_series_a_line([len(line) for line in lines]):
+        listed.doubts = [
+            f"The {len(lines)} lines were read as one list. If each is a series of its own, keep "
+            "only one in the file; if not, put one number on each line."
+        ]
     return listed
+
+
+def _may_be_series_a_line(lengths: list[int]) -> bool:
+    """Say whether lines are too uneven for wrapping, or are a few long ones that match exactly."""
+    uneven = len(lengths) > 1 and max(lengths) > 2 * min(lengths[:-1])
+    return uneven or (1 < len(lengths) <= 3 and min(lengths) == max(lengths) > 12)
 
 
 def _is_one_list(lines: list[list[Any]]) -> bool:

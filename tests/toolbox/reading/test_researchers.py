@@ -91,6 +91,17 @@ def test_a_tall_block_of_like_columns_may_be_several_series(doubted, read):
     assert read(block, column=1, kind="gaps").failures == 15
 
 
+@pytest.mark.parametrize("lengths", [(5, 19, 8), (16, 16)])
+def test_lines_that_may_each_be_a_series_are_doubted(doubted, lengths):
+    text = lines(*((COUNTS * 3)[:length] for length in lengths), between=" ")
+    assert doubted(text, "lines were read as one list", kind="counts").end == sum(lengths)
+
+
+def test_a_position_past_the_last_column_is_not_taken_for_a_heading(read):
+    with pytest.raises(srgm.DataError, match="There is no column '2'"):
+        read(lines(*zip(WEEKS)), column=2, kind="counts")
+
+
 def named_layouts(values):
     """Return files in which "Wert" heads the values."""
     numbered = list(enumerate(values, 1))
