@@ -123,8 +123,8 @@ def _likeliest_columns(table: Table, filled: list[int], dated: list[int], given:
     others = [i for i in figures if i != column and not is_running_sum(values[i], values[column])]
     if others and kind in ("counts", "cumulative") and axis not in others:
         said += (
-            f" That takes the periods to be equal. If column {others[0] + 1} is each period's "
-            f"length, also give {option('time', others[0] + 1)} and {option('lengths', True)}."
+            f" If the periods are not equal, and column {others[0] + 1} is each period's length, "
+            f"also give {option('time', others[0] + 1)} and {option('lengths', True)}."
         )
     if table.grid.separator == "," and len(filled) == 2:
         said += f" If it is one column with decimal commas, give {option('decimal', ',')}."
