@@ -6,6 +6,8 @@ UV := $(PYTHON) tools/install.py uv
 QUICK := -n auto --maxprocesses 4 -m "not slow and not browser" tests \
 	$(addprefix --ignore tests/,book/test_browser.py experiments/test_cluster.py test_packaging.py)
 export PATH := $(CURDIR)/$(BIN):$(PATH)
+# uv installs no bytecode. Many containers set this, and each kernel would then compile SciPy anew.
+unexport PYTHONDONTWRITEBYTECODE
 
 .NOTPARALLEL:
 .PHONY: book html test quick coverage hooks lab notebooks benchmarks pins oldest clean
