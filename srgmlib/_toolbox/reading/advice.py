@@ -10,6 +10,7 @@ from srgmlib._base.types import Array
 from srgmlib._toolbox.reading import columns
 from srgmlib._toolbox.reading.dates import is_date
 from srgmlib._toolbox.reading.headers import is_value
+from srgmlib._toolbox.reading.numbers import rises_evenly
 from srgmlib._toolbox.reading.table import Table
 from srgmlib._toolbox.reading.vocabulary import known, words
 
@@ -102,8 +103,10 @@ def _are_periods(table: Table, column: int) -> bool:
 def _likeliest_columns(table: Table, filled: list[int], dated: list[int], given: str | None) -> str:
     """Advise on columns that have no headings, with the reading that their values support best."""
     values = {i: columns.present(table, i) for i in filled if table.mostly_numbers(i)}
+    # Under the wrong decimal mark, a column of numbers has none.
+    values = {i: found for i, found in values.items() if len(found)}
     # A column that rises in equal steps numbers the rows or the periods.
-    figures = [i for i in values if not _is_numbering(values[i])]
+    figures = [i for i in values if not rises_evenly(values[i])]
     worded = len(filled) > len(values) + len(dated)
     if dated and (worded or not figures):
         return f"If each row is a bug, name its date, as in {option('column', dated[0] + 1)}."
@@ -129,11 +132,6 @@ def _likeliest_columns(table: Table, filled: list[int], dated: list[int], given:
     if table.grid.separator == "," and len(filled) == 2:
         said += f" If it is one column with decimal commas, give {option('decimal', ',')}."
     return said
-
-
-def _is_numbering(values: Array) -> bool:
-    steps = np.diff(values)
-    return bool(not len(steps) or (steps[0] > 0 and np.allclose(steps, steps[0])))
 
 
 def is_running_sum(sums: Array, parts: Array) -> bool:

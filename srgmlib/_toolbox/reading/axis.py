@@ -128,8 +128,8 @@ def period_ends(table: Table, failures: int, axis: int | None, options: Options)
             table.notes.append(f"{table.name(axis)} is each period's length.")
             _doubt_lost_time(table)
             return Periods(np.cumsum(ends), unit, start, end)
-    elif options.column and (options.kind or options.time) and _has_strange_labels(table, axis):
-        return _by_strange_labels(table, axis, options)
+    elif options.column and (options.kind or options.time) and _has_unknown_labels(table, axis):
+        return _by_unknown_labels(table, axis, options)
     else:
         ends = _label_numbers(table, axis)
     # Hours that fall are likelier each period's own than a clock that runs backwards.
@@ -199,18 +199,17 @@ def _label_numbers(table: Table, axis: int) -> Array:
     return np.array([float(label[2]) for label in labels])
 
 
-def _has_strange_labels(table: Table, axis: int) -> bool:
+def _has_unknown_labels(table: Table, axis: int) -> bool:
     """Say whether most labels are in a form that we do not know, as 第1週 or 3/17 is."""
     labels = table.sample(axis)
     return sum(not _LABEL.fullmatch(str(label)) for label in labels) > len(labels) / 2
 
 
-def _by_strange_labels(table: Table, axis: int, options: Options) -> Periods:
+def _by_unknown_labels(table: Table, axis: int, options: Options) -> Periods:
     """Take such labels as equal periods, with a doubt unless they count 1, 2, 3."""
     numbers = columns.each(table, axis, lambda cell: re.findall(r"\d+", str(cell)), object)
-    if any(len(found) != 1 for found in numbers) or set(np.diff([int(n) for (n,) in numbers])) - {
-        1
-    }:
+    one_each = all(len(found) == 1 for found in numbers)
+    if not (one_each and (np.diff([int(found[0]) for found in numbers]) == 1).all()):
         problem = (
             f"{table.where(0, axis)}, which is not a number or a date with its year. If the "
             "periods differ in length, write their ends as numbers or as YYYY-MM-DD."

@@ -9,6 +9,7 @@ from srgmlib._base.types import Array
 from srgmlib._toolbox.reading import advice, columns
 from srgmlib._toolbox.reading.headers import is_value, says_length
 from srgmlib._toolbox.reading.kept import some
+from srgmlib._toolbox.reading.numbers import rises_evenly
 from srgmlib._toolbox.reading.options import KINDS, Options
 from srgmlib._toolbox.reading.table import Table, as_text
 from srgmlib._toolbox.reading.vocabulary import caps, known, phrase, unit_of, words
@@ -105,17 +106,16 @@ def of_other_clocks(table: Table, column: int) -> None:
     if table.roles[column] not in ("axis", "effort", "date"):
         return
     own = columns.present(table, column)
-    steps = np.diff(own)
-    periodic = len(steps) > 2 and steps[0] > 0 and not np.ptp(steps)
+    periodic = len(own) > 3 and rises_evenly(own)
     unused = [i for i in table.having(None, "some", "axis", "effort") if i not in table.used]
     for i in filter(table.mostly_numbers, unused):
         values = columns.present(table, i)
         if advice.is_running_sum(own, values) or advice.is_running_sum(values, own):
             continue
-        kind, even = advice.likeliest_kind(values), not np.ptp(np.append(np.diff(values), 1))
+        kind, numbers_the_rows = advice.likeliest_kind(values), (np.diff(values) == 1).all()
         # A severity or a class takes a few small values, and says nothing of time.
-        graded = not (values % 1).any() and values.max() <= 5
-        if not even and (periodic or (kind in ("times", "gaps") and not graded)):
+        graded = not (values % 1).any() and values.max(initial=0) <= 5
+        if not numbers_the_rows and (periodic or (kind in ("times", "gaps") and not graded)):
             other = option("column", table.headings[i] or i + 1)
             table.warnings.append(
                 f"Each row was read as one failure, timed by {table.name(column)}, and "

@@ -6,6 +6,9 @@ import unicodedata
 from datetime import time, timedelta
 from numbers import Real
 
+import numpy as np
+
+from srgmlib._base.types import Array
 from srgmlib._toolbox.reading.vocabulary import unit_of
 
 _NUMBER = {
@@ -57,3 +60,9 @@ def to_duration(cell: object, decimal: str) -> tuple[float, str] | None:
         number = to_number(parts[1], decimal)
         return None if number is None else (number, unit)
     return None
+
+
+def rises_evenly(values: Array) -> bool:
+    """Say whether three or more numbers rise in equal steps, as those of rows or periods do."""
+    steps = np.diff(values)
+    return len(steps) > 1 and bool(steps[0] > 0 and np.allclose(steps, steps[0]))

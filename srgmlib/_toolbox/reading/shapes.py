@@ -17,7 +17,7 @@ from scipy import special
 from srgmlib._base.errors import option
 from srgmlib._base.types import Array
 from srgmlib._toolbox.reading.headers import find_header, is_named, is_value, role_of
-from srgmlib._toolbox.reading.numbers import is_number, to_number
+from srgmlib._toolbox.reading.numbers import is_number, rises_evenly, to_number
 from srgmlib._toolbox.reading.options import Options
 from srgmlib._toolbox.reading.sources.grid import Grid, grid_of
 
@@ -53,12 +53,6 @@ def _floats(cells: Row) -> Array:
     return np.array([to_number(c, ".") or to_number(c, ",") for c in cells], float)
 
 
-def _is_even(values: Array) -> bool:
-    """Say whether numbers rise in equal steps, as those of rows or periods do."""
-    steps = np.diff(values)
-    return len(steps) > 1 and bool(steps[0] > 0 and np.allclose(steps, steps[0]))
-
-
 def _rows_across(rows: list[list[Any]], options: Options) -> Sequence[Row]:
     """Return the rows of a table whose figures run across the page; none for any other table."""
     if options.column and not options.column.isdecimal():
@@ -70,7 +64,7 @@ def _rows_across(rows: list[list[Any]], options: Options) -> Sequence[Row]:
         # With no headings at all, the first row is the periods' numbers or their ends.
         first = _floats(_filled(rows[0]))
         same = len({len(_filled(row)) for row in rows}) == 1 < len(rows) <= len(first) / 2
-        rising = _is_even(first) or (len(first) > 6 and bool((np.diff(first) > 0).all()))
+        rising = rises_evenly(first) or (len(first) > 6 and bool((np.diff(first) > 0).all()))
         continued = same and (np.diff(_floats([c for r in rows for c in _filled(r)])) >= 0).all()
         return rows if same and rising and not continued else []
     figures = [row for row in wide if all(map(is_value, _filled(row[1:])))]
@@ -112,7 +106,7 @@ def _blocks_joined(grid: Grid, rows: list[list[Any]], options: Options) -> Grid 
         cells = [row[first : first + width] for first in starts for row in body]
         joined = grid_of(zip(numbers, cells, strict=True))
         clock = _floats([row[0] for row in joined.rows])
-        goes_on = _is_even(clock) or (bool(headings) and bool((np.diff(clock) > 0).all()))
+        goes_on = rises_evenly(clock) or (bool(headings) and bool((np.diff(clock) > 0).all()))
         if goes_on and all(len(_filled(row)) > 1 for row in joined.head(len(cells))):
             above = [*rows[: max(start - 1, 0)], *([headings[:width]] if start else [])]
             note = f"The table is printed in {len(starts)} blocks side by side, which were joined."
@@ -199,7 +193,7 @@ def _is_one_list(lines: list[list[Any]]) -> bool:
     if len(full) < 3:
         return True
     # A table has a column that numbers its rows or adds them up, or columns of different sizes.
-    counted = any(_is_even(column) for column in full.T) and (len(full) > 3 or full[0, 0] <= 1)
+    counted = any(rises_evenly(column) for column in full.T) and (len(full) > 3 or full[0, 0] <= 1)
     summed = len(full) > 7 and bool((np.diff(full, axis=0) > 0).all(axis=0).any())
     ranks = pd.DataFrame(full).rank(axis=1).to_numpy().mean(axis=0)
     concordance = 12 * ranks.var() / (width**2 - 1)

@@ -92,11 +92,8 @@ def test_nine_intervals_in_ten_hold_the_truth(series, model):
         if fit.status == "ok" and rate > 0:
             table, values = srgm.uncertainty(fit), [*truth.params.values(), rate, 1 / rate]
             held.append((table["lower"] <= values) & (values <= table["upper"]))
-        # So close a share rules out one of 84% at the 3% level. Any other gets all the histories.
-        if seed == 399 and np.mean(held, axis=0) == pytest.approx(0.9, abs=0.025):
-            break
-    assert len(held) > 0.9 * (seed + 1)
-    assert np.mean(held, axis=0) == pytest.approx(0.9, abs=0.04)  # four standard errors of 1000
+    assert len(held) > 900
+    assert np.mean(held, axis=0) == pytest.approx(0.9, abs=0.04)  # four standard errors
 
 
 @given(st.floats(-6, 6), st.sampled_from(["goel-okumoto", "gamma", "truncated-normal"]))

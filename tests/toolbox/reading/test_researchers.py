@@ -225,6 +225,13 @@ def test_an_axis_that_never_changes_gives_the_periods_lengths(read):
     assert read(text, column="bugs", kind="counts").end == 56
 
 
+def test_a_column_with_another_decimal_mark_causes_no_crash(read):
+    rows = ((i, f"{time},5", "0.25") for i, time in enumerate(np.cumsum(GAPS), 1))
+    assert read(lines(["No.", "Time", "Version"], *rows, between=";")).end == sum(GAPS) + 0.5
+    with pytest.raises(srgm.DataError, match="no headings"):
+        read(lines(*((f"{i}.0", f"{2 * i}.0") for i in WEEKS), between=" "))
+
+
 def headless_layouts(steps, totals, clock):
     number = range(1, len(steps) + 1)
     third = -(-len(steps) // 3)
