@@ -10,7 +10,7 @@ export PATH := $(CURDIR)/$(BIN):$(PATH)
 unexport PYTHONDONTWRITEBYTECODE
 
 .NOTPARALLEL:
-.PHONY: book html test quick coverage hooks lab notebooks benchmarks pins oldest clean
+.PHONY: book html test quick coverage hooks lab notebooks tolerances benchmarks pins oldest clean
 
 book: .venv/book.ready
 	$(BIN)/python -m tools.build_book
@@ -43,6 +43,10 @@ lab: .venv/lab.ready
 # Re-run the notebooks and store their outputs, after a change that alters them.
 notebooks: .venv/book.ready
 	$(BIN)/python -m tools.refresh_notebooks $(CHAPTERS)
+
+# Measure how far another processor's rounding moves each stored result.
+tolerances: .venv/book.ready
+	$(BIN)/python -m tools.measure_rounding $(CHAPTERS)
 
 # pysrat, a peer, needs a C++ compiler on some platforms.
 benchmarks: .venv/test.ready .venv/peers.ready

@@ -2,7 +2,9 @@
 
 import os
 import re
+import tempfile
 from contextlib import ExitStack
+from pathlib import Path
 from unittest import mock
 
 import matplotlib
@@ -10,9 +12,11 @@ import pytest
 
 from srgmlib._cli.reproduce import build_environment
 from srgmlib._optimizers import QUIET
-from srgmlib.book import _build, _guard
+from srgmlib.book._checks import build
+from srgmlib.book._checks.guard import Guard, outputs_by_cell
 from srgmlib.book._claims import untrue_claims
 from srgmlib.book._folders import is_older_paper
+from srgmlib.book._published import unstored_entries
 
 matplotlib.use("agg")
 os.environ[QUIET] = "1"  # whether code is compiled yet must not change a notebook's outputs
@@ -48,22 +52,33 @@ def _is_notebook_cell(item):
 def pytest_runtest_setup(item):
     if not _is_notebook_cell(item):
         return (yield)
-    if getattr(item.parent, "has_failed", False):
+    notebook = item.parent
+    if getattr(notebook, "has_failed", False):
         pytest.skip("an earlier cell of this notebook has failed")
-    with mock.patch.dict(os.environ, {_build.GUARDED: "1"}):  # nbval starts the kernel here
+    if not hasattr(notebook, "guard"):
+        scratch = tempfile.TemporaryDirectory()
+        item.config.add_cleanup(scratch.cleanup)
+        notebook.guard, notebook.results = Guard(item.path), Path(scratch.name)
+        notebook.last_cell = len(outputs_by_cell(item.path)) - 1
+    settings = {build.GUARDED: "1", build.RESULTS: str(notebook.results)}
+    with mock.patch.dict(os.environ, settings):  # nbval starts the kernel here
         return (yield)
 
 
 @pytest.hookimpl(wrapper=True)
 def pytest_runtest_call(item):
-    """Have nbval compare each cell's numbers within their tolerances, and fail in a few lines."""
+    """Have nbval compare each cell's outputs within their tolerances, and fail in a few lines."""
     if not _is_notebook_cell(item):
         return (yield)
+    guard, is_compared = item.parent.guard, not is_older_paper(item.path.parent)
 
     def compare_outputs(fresh, stored):
-        changes = [] if is_older_paper(item.path.parent) else _guard.differences(stored, fresh)
-        problems = [_guard.explanation(item.path, changes)] if changes else []
-        problems += untrue_claims(item.path) if item.cell_num == 0 else []
+        changes = guard.cell(stored, fresh) if is_compared else []
+        if is_compared and item.cell_num == item.parent.last_cell:
+            changes += guard.runs(item.parent.results / item.path.parent.name)
+        problems = [guard.explanation(changes)] if changes else []
+        if item.cell_num == 0 and item.path.stem == "replication":
+            problems += untrue_claims(item.path) + unstored_entries(item.path)
         item.comparison_traceback = problems
         return not problems
 

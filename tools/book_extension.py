@@ -3,7 +3,6 @@
 import html
 import re
 import shutil
-from collections import Counter
 from pathlib import Path
 from typing import Any
 
@@ -16,9 +15,11 @@ from sphinx.util.docutils import SphinxDirective
 
 from srgmlib._base.markup import table_html
 from srgmlib._base.records import describe, read_record
+from srgmlib.book._checks.fields import NUMBER, fields_of
+from srgmlib.book._checks.guard import outputs_by_cell
+from srgmlib.book._checks.tolerances import read_ranges
 from srgmlib.book._folders import Folder, discover
-from srgmlib.book._guard import census
-from srgmlib.book._scoreboard import Row, rows_in, write_csv
+from srgmlib.book._scoreboard import VERDICTS_KEY, Row, rows_in, write_csv
 from tools import scoreboard_html
 
 #: The part of _toc.yml at whose head the papers go.
@@ -91,17 +92,22 @@ def _offer_the_runs(app: Sphinx, doctree: nodes.document, page: str) -> None:
 
 
 class GuardedNumbers(SphinxDirective):
-    """How many numbers in the notebooks' outputs a build compares."""
+    """How many results a build compares, and how many of those may move."""
 
     def run(self) -> list[nodes.Node]:
         """Return a sentence."""
-        notebooks = Path(self.env.srcdir, "book").rglob("*.ipynb")
-        counts = sum(map(census, notebooks), Counter())
+        notebooks = list(Path(self.env.srcdir, "book").rglob("*.ipynb"))
+        cells = [outputs for path in notebooks for outputs in outputs_by_cell(path)]
+        fields = [field for outputs in cells for field in fields_of(outputs, {VERDICTS_KEY})]
+        shapes = sum(field.points is not None for field in fields)
+        numbers = sum(len(NUMBER.findall(field.text)) for field in fields if not field.fixed)
+        places = [place for path in notebooks for place in read_ranges(path) or ()]
+        shown = [p for p in places if not p.startswith(("The runs of", "scoreboard.csv"))]
+        moving_shapes = sum(", shape " in place for place in shown)
         text = (
-            f"The notebooks' outputs hold {counts.total():,} numbers. A build compares "
-            f"{counts['usual']:,} of them at the usual tolerance, and {counts['wider']:,} at a "
-            f"wider one that their page states. The other {counts['timings']:,} are timings, which "
-            "are exempt."
+            f"The notebooks show {numbers:,} computed numbers, and their figures draw {shapes:,} "
+            f"lines and other shapes. Rounding moves {len(shown) - moving_shapes} of those numbers "
+            f"and {moving_shapes} of those shapes, and only these have a tolerance of their own."
         )
         return [nodes.paragraph(text=text)]
 

@@ -15,6 +15,8 @@ from pathlib import Path
 
 import yaml
 
+from srgmlib._base.files import write_whole
+
 ROOT = Path(__file__).parents[1]
 # jsonschema would spend two seconds on an optional checker of IRIs, which no page needs.
 _JUPYTER_BOOK = (
@@ -32,7 +34,7 @@ def first_picture(book: Path) -> bytes:
 
 def export_picture(book: Path) -> None:
     """Copy that figure to where the front page and the README show it."""
-    (book / "synthesis" / "shift.png").write_bytes(first_picture(book))
+    write_whole(book / "synthesis" / "shift.png", first_picture(book))
 
 
 def link_to_repository(config: Path) -> None:
@@ -83,9 +85,11 @@ def render(build: Path, runs: Path | None = None) -> Path:
 def run_chapters(runs: Path, live: bool = False) -> Path:
     """Run every notebook into an emptied folder, or exit with what went wrong."""
     from srgmlib._cli.reproduce import reproduce  # `make html` does not install papermill
+    from tools.optima import mistakes_in_optima
 
     shutil.rmtree(runs, ignore_errors=True)  # or a notebook since deleted would be published
-    if problems := reproduce([], {"live": "1"} if live else {}, runs, locked=True):
+    problems = reproduce([], {"live": "1"} if live else {}, runs, locked=True)
+    if problems := problems or mistakes_in_optima(ROOT / "book" / "optima.csv"):
         raise SystemExit("\n".join(problems))
     print("Every verdict is as expected, and every number is the stored one.")
     return runs

@@ -1,4 +1,4 @@
-"""Write ``book/optima.csv``: the exact optimum of every case that the chapters' locks describe."""
+"""Write and check ``book/optima.csv``: the exact optimum of every case in the chapters' locks."""
 
 from collections.abc import Iterator
 from pathlib import Path
@@ -7,12 +7,19 @@ from typing import Any
 import pandas as pd
 
 import srgmlib as srgm
+from srgmlib._base.files import write_whole
+from srgmlib._base.paths import BOOK
 from srgmlib._data.failures import FailureData
 from srgmlib._experiments.study import Case, optimum_of
+from srgmlib.book._checks.fields import NUMBER, words_of
+from srgmlib.book._checks.tolerances import differ_by_last_digit
 from srgmlib.book._folders import Folder, discover
 from srgmlib.book._lock import Lock
 from srgmlib.book._records import absent_series
 from srgmlib.chapters import effort
+
+_KEYS = ["chapter", "series", "model", "points"]
+_FIX = "To write the file again, run: python -m tools.optima"
 
 
 def _derived_series(label: str) -> FailureData | None:
@@ -28,7 +35,7 @@ def optima() -> pd.DataFrame:
     """Return a row for each case of each replication, leaving out the series that are absent."""
     papers = [folder for folder in discover().values() if folder.is_paper]
     rows = [{"chapter": paper.heading} | row for paper in papers for row in _rows_of(paper)]
-    return pd.DataFrame(rows).drop_duplicates(["chapter", "series", "model", "points"])
+    return pd.DataFrame(rows).drop_duplicates(_KEYS)
 
 
 def write_optima(path: Path) -> None:
@@ -41,7 +48,36 @@ def write_optima(path: Path) -> None:
     table = table.assign(order=table["chapter"].map(order)).sort_values(
         ["order", "series", "model"]
     )
-    table.drop(columns="order").to_csv(path, index=False, lineterminator="\n")
+    write_whole(path, table.drop(columns="order").to_csv(index=False, lineterminator="\n"))
+
+
+def mistakes_in_optima(path: Path, fresh: pd.DataFrame | None = None) -> list[str]:
+    """Return a line for each way in which the file is not what `optima` gives.
+
+    The rows of absent series cannot be checked.
+    """
+    stored = pd.read_csv(path, dtype=str, keep_default_na=False)
+    fresh = optima() if fresh is None else fresh
+    if list(stored) != list(fresh):
+        return [f"{path.name} has the columns {list(stored)}, and not {list(fresh)}. {_FIX}"]
+    unmatched = {tuple(row[key] for key in _KEYS): row for row in fresh.to_dict("records")}
+    lines = []
+    for line, row in enumerate(stored.to_dict("records"), 2):
+        key = tuple(row[name] for name in _KEYS)
+        place = f"{path.name}, line {line} ({', '.join(key)})"
+        if found := unmatched.pop(key, None):
+            wrong = [name for name in row if not _agree(name, row[name], found[name])]
+            lines += [f'{place}: `{n}` is "{row[n]}", and we find "{found[n]}".' for n in wrong]
+        elif row["series"] not in absent_series():
+            lines.append(f"{place}: no chapter has this case, or it is there twice.")
+    lines += [f"{path.name} has no row for {', '.join(key)}." for key in unmatched]
+    return [f"{line} {_FIX}" for line in lines]
+
+
+def _agree(column: object, stored: str, found: str) -> bool:
+    if column not in ("optimum", "parameters") or words_of(stored) != words_of(found):
+        return stored == found
+    return all(map(differ_by_last_digit, NUMBER.findall(stored), NUMBER.findall(found)))
 
 
 def _rows_of(paper: Folder) -> Iterator[dict[str, str]]:
@@ -105,3 +141,7 @@ def _as_text(
         "optimum": f"{optimum:.6f}",
         "parameters": ", ".join(f"{name} = {value:.5g}" for name, value in params.items()),
     }
+
+
+if __name__ == "__main__":
+    write_optima(BOOK / "optima.csv")

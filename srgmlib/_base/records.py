@@ -10,13 +10,15 @@ from typing import Any
 
 from srgmlib import __version__
 from srgmlib._base.errors import InputError
+from srgmlib._base.files import write_whole
 
 #: The newest format of each kind that has gone past 1. Every earlier one still opens.
 #: design-search 2: a design with no swarm starts from the best of its population.
 #: precedent 2: it has no constants for the near future. Those of format 1 are passed over.
 #: lock 2: it describes each experiment, where format 1 has digests of whole studies.
+#: lock 3: it describes all that a function reads, where format 2 has numbers, text and lists.
 #: whale-runs 2: it has the layout of a record of `runs`, with every run's parameters.
-FORMATS = {"design-search": 2, "precedent": 2, "lock": 2, "whale-runs": 2}
+FORMATS = {"design-search": 2, "precedent": 2, "lock": 3, "whale-runs": 2}
 
 
 def provenance(*packages: str) -> dict[str, Any]:
@@ -46,15 +48,9 @@ def write_record(
             return "[\n" + ",\n".join(f"  {json.dumps(item)}" for item in value) + "\n]"
         return json.dumps(value)
 
-    path.parent.mkdir(parents=True, exist_ok=True)
-    partial = path.with_name(path.name + ".partial")
     fields = {"format": FORMATS.get(kind, 1), "kind": kind, **content}
     lines = [f"{json.dumps(key)}: {text_of(value)}" for key, value in fields.items()]
-    with partial.open("w", encoding="utf-8") as file:
-        file.write("{\n" + ",\n".join(lines) + "\n}\n")
-        file.flush()
-        os.fsync(file.fileno())
-    partial.replace(path)
+    write_whole(path, "{\n" + ",\n".join(lines) + "\n}\n")
 
 
 def read_record(path: Path, kind: str) -> dict[str, Any]:

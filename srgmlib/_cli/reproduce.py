@@ -2,7 +2,6 @@
 
 import os
 import re
-import shutil
 import tempfile
 import time
 from collections.abc import Iterator, Mapping
@@ -15,16 +14,19 @@ import joblib
 
 from srgmlib._base import paths
 from srgmlib._base.errors import InputError, one_of, whole_number
+from srgmlib._base.files import write_whole
 from srgmlib._base.records import read_record
 from srgmlib._cli.notebooks import NotebookError, execute, parameter_names
 from srgmlib._data import workbook
 from srgmlib._experiments.study import SHARED_RUNS
 from srgmlib._optimizers import QUIET
-from srgmlib.book import _build, _guard
 from srgmlib.book import _scoreboard as board
+from srgmlib.book._checks import build
+from srgmlib.book._checks.guard import Guard
 from srgmlib.book._claims import untrue_claims
 from srgmlib.book._dataset import reader_series
 from srgmlib.book._folders import discover, find, is_older_paper
+from srgmlib.book._published import unstored_entries
 
 _TURNS = {"replication": 0, "comparison": 1}
 
@@ -63,10 +65,12 @@ def reproduce(
             problem = f"{name}: {error}"
         else:
             problem = "\n".join(f"{name}: {text}" for text in _faults(target, locked))
-            is_compared = locked and not _build.is_storing() and not is_older_paper(path.parent)
+            is_compared = locked and not build.is_storing() and not is_older_paper(path.parent)
             if is_compared and not problem:
-                changes = _guard.notebook_differences(path, target)
-                problem = _guard.explanation(path, changes) if changes else ""
+                guard = Guard(path)
+                problem = guard.explanation(changes) if (changes := guard.page(target)) else ""
+                if path.stem == "replication":
+                    problem = "\n".join(unstored_entries(path)) or problem
         finished.append(path)
         outcome = f"{'FAILED after' if problem else 'ran in'} {time.perf_counter() - began:.0f} s"
         print(f"[{len(finished)}/{len(notebooks)}] {name} {outcome}", flush=True)
@@ -75,8 +79,8 @@ def reproduce(
     cores = joblib.cpu_count() if workers is None else whole_number("workers", workers)
     at_once = min(cores, len(notebooks))
     print(f"Running {len(notebooks)} notebook(s), {at_once} at a time", flush=True)
-    build = {_build.RESULTS: str(out.resolve()), _build.GUARDED: "1" if locked else None}
-    with build_environment(cores // at_once, build), ThreadPoolExecutor(at_once) as pool:
+    settings = {build.RESULTS: str(out.resolve()), build.GUARDED: "1" if locked else None}
+    with build_environment(cores // at_once, settings), ThreadPoolExecutor(at_once) as pool:
         problems = list(filter(None, pool.map(run, notebooks)))
     _sum_up([target for target in targets.values() if target.exists()], out)
     return problems
@@ -129,7 +133,7 @@ def _sum_up(executed: list[Path], out: Path) -> None:
     """Write `scoreboard.csv`, and print the tally with whatever deserves a mention."""
     rows = [row for notebook in executed for row in board.rows_in(notebook)]
     board.write_csv(rows, out / "scoreboard.csv")
-    place = "Verdicts" if _build.is_storing() else out / "scoreboard.csv"
+    place = "Verdicts" if build.is_storing() else out / "scoreboard.csv"
     print(f"{place}: {board.tally(rows) or 'no rows'}")
     for notebook in executed:
         for text in board.stored_in(notebook, board.MOVED_KEY):
@@ -152,7 +156,7 @@ def record(chapter: str, out: Path, seed: int) -> None:
     with tempfile.TemporaryDirectory() as scratch:
         try:
             with build_environment(
-                joblib.cpu_count(), {_build.RESULTS: scratch, _build.GUARDED: None}
+                joblib.cpu_count(), {build.RESULTS: scratch, build.GUARDED: None}
             ):
                 executed = Path(scratch, "executed.ipynb")
                 execute(folder.path / "replication.ipynb", executed, given, folder.path)
@@ -161,8 +165,7 @@ def record(chapter: str, out: Path, seed: int) -> None:
         made = Path(scratch, folder.name, "record.json")
         if not made.exists():
             raise InputError(f"The {chapter} chapter gave nothing to record.{problem}")
-        out.parent.mkdir(parents=True, exist_ok=True)
-        shutil.copyfile(made, out)
+        write_whole(out, made.read_bytes())
 
 
 def _validated(

@@ -3,15 +3,15 @@
 import gzip
 import json
 import os
-import shutil
 import tempfile
 from pathlib import Path
 from typing import Any
 
 from srgmlib._base import paths
 from srgmlib._base.errors import InputError
+from srgmlib._base.files import write_whole
 from srgmlib._cli.reproduce import notebooks_of, place_of, reproduce
-from srgmlib.book._build import ACCEPT
+from srgmlib.book._checks.build import ACCEPT
 from srgmlib.book._folders import find
 from srgmlib.book._lock import write_lock
 from srgmlib.book._older_chapters import write_digest_lock
@@ -41,7 +41,7 @@ def store_chapters(chapters: list[str]) -> None:
         for path in notebooks:
             notebook = _tidied(json.loads((runs / place_of(path)).read_text(encoding="utf-8")))
             text = json.dumps(notebook, indent=1, ensure_ascii=False, sort_keys=True)
-            path.write_text(text + "\n", encoding="utf-8")
+            write_whole(path, text + "\n")
         for path in {notebook.parent for notebook in notebooks} - {paths.BOOK}:
             if find(str(path)).format == 1:
                 write_digest_lock(notes, path)
@@ -49,9 +49,9 @@ def store_chapters(chapters: list[str]) -> None:
             write_lock(notes, path)
             # A notebook writes a record only if the one in its folder is out of date.
             for record in (runs / path.name).glob("*.json"):
-                shutil.copyfile(record, path / record.name)
+                write_whole(path / record.name, record.read_bytes())
             for table in (runs / path.name).glob("*-runs.csv"):
-                (path / f"{table.name}.gz").write_bytes(gzip.compress(table.read_bytes(), mtime=0))
+                write_whole(path / f"{table.name}.gz", gzip.compress(table.read_bytes(), mtime=0))
 
 
 def _tidied(notebook: dict[str, Any]) -> dict[str, Any]:

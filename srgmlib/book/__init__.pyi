@@ -1,4 +1,5 @@
 from ._chapter import Chapter as Chapter
+from ._checks.findings import CheckFailed as CheckFailed
 from ._comparison import Comparison as Comparison
 from ._display import may_vary as may_vary
 from ._display import say as say
@@ -14,7 +15,6 @@ from ._evidence import lower as lower
 from ._evidence import mean as mean
 from ._evidence import spread as spread
 from ._folders import load_code as load_code
-from ._register import CheckFailed as CheckFailed
 from ._run import Run as Run
 from ._source import show_source as show_source
 from ._toolkit import Case as Case

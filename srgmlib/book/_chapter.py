@@ -1,7 +1,6 @@
 """A notebook's `Chapter`, which runs studies and sets their results beside the paper's."""
 
 import os
-import re
 import zlib
 from collections.abc import Callable, Collection, Iterable, Iterator, Mapping
 from contextlib import contextmanager
@@ -18,11 +17,12 @@ from srgmlib._data.failures import FailureData
 from srgmlib._experiments import study as studies
 from srgmlib._experiments.study import Case, Study
 from srgmlib._optimizers import Optimizer
-from srgmlib.book import _build
 from srgmlib.book import _scoreboard as board
+from srgmlib.book._checks import build
+from srgmlib.book._checks.findings import CheckFailed, Problems
 from srgmlib.book._comparison import Comparison
 from srgmlib.book._dataset import reader_series
-from srgmlib.book._description import describe_runs, digest, plain
+from srgmlib.book._description import digest, settings_of_runs
 from srgmlib.book._display import Output, code_span, in_words, say, say_source, use_style
 from srgmlib.book._evidence import Evidence, Readings
 from srgmlib.book._folders import find
@@ -31,7 +31,7 @@ from srgmlib.book._older_chapters import DigestLock, show_results
 from srgmlib.book._published import BLANK, read_published, scored
 from srgmlib.book._recall import Recall
 from srgmlib.book._records import absent_series, new_record, open_record
-from srgmlib.book._register import CheckFailed, Register
+from srgmlib.book._register import Register
 from srgmlib.book._rules import as_number
 from srgmlib.book._scoreboard import Row
 from srgmlib.book._table import Cell, verdicts_html
@@ -96,9 +96,9 @@ class Chapter:
         }
         self.data = reader_series(dataset, read_options)
         self._published = read_published(self.folder / "published.csv")
-        #: The latest rows of each table, and the latest state of each sentence.
+        #: The latest rows of each table.
         self._rows: dict[tuple[str, str], Row] = {}
-        self._false_findings: dict[str, str] = {}
+        self._problems = Problems()
         self._is_sampling = self._has_read_a_record = False
         self._older_lock = DigestLock(self.folder, page) if folder.format == 1 else None
         self._unshown: list[Study] = []
@@ -172,7 +172,10 @@ class Chapter:
                 del plan[case]
         experiments = {
             (case, label): self._register.name(
-                describe_runs(case, label, **studies.settings_of(plan[case][label])), case
+                self._register.lock.plain(
+                    settings_of_runs(case, label, **studies.settings_of(plan[case][label]))
+                ),
+                case,
             )
             for case in plan
             for label in plan[case]
@@ -207,7 +210,7 @@ class Chapter:
         """
         frames, experiments = [], []
         for runs, settings in parts:
-            described = describe_runs(**settings)
+            described = self._register.lock.plain(settings_of_runs(**settings))
             experiments.append(self._register.name(described))
             labels = {key: described[key] for key in ("case", "optimizer")}
             first = pd.DataFrame(labels | {"run": range(len(runs))})
@@ -350,7 +353,7 @@ class Chapter:
             is_own &= register.are_original(runs)
             is_own = is_own and register.lock.holds_whole_studies(set(runs["experiment"]))
         if settings:
-            experiment = register.name({"settings": plain(settings)})
+            experiment = register.name({"settings": register.lock.plain(settings)})
             register.announce([experiment], silently=True)
             is_own &= register.lock.holds(experiment)
         return is_own
@@ -360,13 +363,11 @@ class Chapter:
 
         With other parameters than the paper's, nothing is displayed.
         """
-        sentence = re.sub(r"[\d.,]+", "", text)  # running the cell again replaces its outcome
-        self._false_findings.pop(sentence, None)
         if self._applies and holds:
             say(text)
         elif self._applies:
             problem = f"This run does not bear out the book's sentence: {text}"
-            self._false_findings[sentence] = problem
+            self._problems.add(problem)
             Output(problem, {"text/markdown": f"⚠ {problem}"}, {board.FAILED_KEY: problem}).show()
 
     def verdicts(self) -> None:
@@ -398,7 +399,7 @@ class Chapter:
             text += "; ".join(f"{row['table']}, {row['item']}" for row in harmless) + "."
             Output(text, {"text/markdown": text}, {board.MOVED_KEY: text}).show()
         problems = [board.unexpected(row) for row in surprises if row not in harmless]
-        problems += self._false_findings.values()
+        problems += self._problems.all()
         if problems and self._applies:
             raise CheckFailed("\n".join([f"{len(problems)} check(s) failed.", *problems]))
 
@@ -423,8 +424,8 @@ class Chapter:
             if check:
                 say_source(check(record))
         except CheckFailed as error:
-            path = _build.file_in(_build.RESULTS, self.folder.name, "record.json")
-            if not (make and path and _build.is_storing()):
+            path = build.file_in(build.RESULTS, self.folder.name, "record.json")
+            if not (make and path and build.is_storing()):
                 problem = f"The record {self.folder.name}/record.json is out of date. {error}"
                 raise self._register.error(problem) from None
             write_record(path, self._record_kind, make())
@@ -439,7 +440,7 @@ class Chapter:
         if self._older_lock:
             same_design, same = self._older_lock.compare(experiment)
         else:
-            described = {"settings": plain(experiment)}
+            described = {"settings": self._register.lock.plain(experiment)}
             self._register.lock.note([described])
             same_design = self._register.lock.holds_apart_from_size(described)
             same = self._register.lock.holds(digest(described))
@@ -531,8 +532,8 @@ class Chapter:
         """Judge one row of `table`, given its runs and those of its other interpretations."""
         applies = self._applies and (own is None or self._register.are_original(own))
         entry = self._published.get((table, item))
-        if entry is None and applies and (own is None or _build.is_storing()):
-            self._false_findings[item] = f"published.csv has no row for {table}, {item}."
+        if entry is None and applies and (own is None or build.is_storing()):
+            self._problems.add(f"published.csv has no row for {table}, {item}.")
         if entry is None or self.data is not None or (self._older_lock and not self.comparable):
             entry, applies = BLANK | {"table": table, "item": item}, False
         row = scored(entry, evidence, applies)
@@ -576,7 +577,7 @@ class Chapter:
     def _depart(self, reason: str, comparable: bool) -> None:
         """Give up all the verdicts, under one banner."""
         if self._applies:
-            if _build.is_guarded():
+            if build.is_guarded():
                 raise self._register.error(f"It does not run the paper's experiment. {reason}")
             text = (
                 f"> **The verdicts do not apply to this run.** {reason} The results below are of "
@@ -603,7 +604,7 @@ class Chapter:
     def _write_older_record(
         self, name: str, kind: str, settings: Mapping[str, Any], **content: Any
     ) -> None:
-        if path := _build.file_in(_build.RESULTS, self.folder.name, f"{name}.json"):
+        if path := build.file_in(build.RESULTS, self.folder.name, f"{name}.json"):
             record = new_record({**settings, "seed": self._seed}, **content)
             write_record(path, kind, {"format": 1} | record)
 

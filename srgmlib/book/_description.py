@@ -1,19 +1,13 @@
 """Describe an experiment in plain JSON, so that a chapter can tell the paper's from another."""
 
-import ast
 import dataclasses
 import hashlib
-import inspect
 import json
-import sys
-import textwrap
 from collections.abc import Mapping
 from contextlib import suppress
 from functools import cache, partial
 from numbers import Real
-from pathlib import Path
-from types import CodeType, FunctionType
-from typing import Any, TypeVar
+from typing import Any
 
 import numpy as np
 
@@ -21,11 +15,11 @@ from srgmlib._base.errors import InputError
 from srgmlib._data.catalogue import load
 from srgmlib._data.failures import FailureCounts, FailureData, FailureTimes
 from srgmlib._experiments.study import Case
-from srgmlib._optimizers.compiling.inspection import as_python_function, globals_of, outside_values
+from srgmlib._optimizers.compiling.inspection import as_python_function
+from srgmlib.book import _code as code
 
 #: What was run: its `case` and `optimizer` (both labels), its series, model, bounds and sizes.
 Description = dict[str, Any]
-Tree = TypeVar("Tree", bound=ast.AST)
 
 #: These settings do not change an experiment.
 _FREE = ("seed", "workers", "scheduler")
@@ -33,37 +27,51 @@ _FREE = ("seed", "workers", "scheduler")
 SIZES = ("runs", "repeats", "iterations", "generations", "budget")
 
 
-def describe_runs(case: Case | str, optimizer: str, **settings: Any) -> Description:
-    """Describe the runs of one optimizer on one case."""
-    described: Description = {"case": getattr(case, "label", case), "optimizer": optimizer}
+def settings_of_runs(case: Case | str, optimizer: str, **settings: Any) -> dict[str, Any]:
+    """Return all that the runs of one optimizer on one case depend on."""
+    known: dict[str, Any] = {"case": getattr(case, "label", case), "optimizer": optimizer}
     if isinstance(case, Case):
-        described |= {"series": case.whole, "points": case.points, "model": case.model}
-        described |= {"bounds": case.bounds}
-    return plain(described | settings)
+        known |= {"series": case.whole, "points": case.points, "model": case.model}
+        known |= {"bounds": case.bounds}
+    return known | settings
 
 
-def plain(value: Any) -> Any:
-    """Return a value as JSON can hold it, in a form that is the same on every machine."""
+def plain(value: Any, in_full: bool = True, within: tuple[int, ...] = ()) -> Any:
+    """Return a value as JSON can hold it, in a form that is the same on every machine.
+
+    Unless `in_full`, it leaves out what a lock of format 2 did. `within` has the identities of the
+    values that hold this one.
+    """
+    if id(value) in within:
+        return "itself"
+
+    def inner(part: Any) -> Any:
+        return plain(part, in_full, (*within, id(value)))
+
     if isinstance(value, FailureCounts | FailureTimes):
         return _series(value)
     if isinstance(value, Case):
-        return plain([value.label, value.whole, value.points, value.model, value.bounds])
+        return inner([value.label, value.whole, value.points, value.model, value.bounds])
     if isinstance(value, partial):
-        return plain([value.func, value.args, value.keywords])
+        return inner([value.func, value.args, value.keywords])
     if function := as_python_function(value):
-        return _function(function)
-    if dataclasses.is_dataclass(value):
-        value = vars(value)
+        return inner(code.parts_of_function(function, in_full))
     if isinstance(value, Mapping):
         kept = [key for key in value if key not in _FREE]
-        return {getattr(key, "label", str(key)): plain(value[key]) for key in kept}
-    if isinstance(value, list | tuple | np.ndarray):
-        return [plain(item) for item in value]
+        return {getattr(key, "label", str(key)): inner(value[key]) for key in kept}
+    if isinstance(value, np.ndarray):
+        return inner(value.tolist())
+    if isinstance(value, list | tuple):
+        return [inner(item) for item in value]
     if isinstance(value, bool | np.bool_):
         return bool(value)
     if isinstance(value, Real) and np.isfinite(float(value)):
         number = float(f"{float(value):.9g}")  # the last digits may depend on the processor
         return int(number) if number.is_integer() else number
+    if in_full and not isinstance(value, str | Real | None):
+        return inner(code.parts_of_object(value))
+    if dataclasses.is_dataclass(value):
+        return inner(vars(value))
     return value if value is None else str(value)
 
 
@@ -113,53 +121,3 @@ def _published(name: str) -> FailureData | None:
     with suppress(InputError):
         return load(name)
     return None
-
-
-def _function(function: FunctionType) -> Any:
-    """Name a library function. Describe any other by its code, and the values that it reads."""
-    if _is_installed(function):
-        return f"{function.__module__}.{function.__qualname__}"
-    own = [function]
-    values: dict[str, Any] = {}
-    for each in own:  # the list grows as it is read
-        cells = zip(each.__code__.co_freevars, each.__closure__ or (), strict=True)
-        values |= globals_of(each) | {name: cell.cell_contents for name, cell in cells}
-        for value in filter(callable, outside_values(each)):
-            helper = as_python_function(inspect.unwrap(value))
-            if helper and helper not in own and not _is_installed(helper):
-                own.append(helper)
-    kinds = (Real, str, list, tuple, np.ndarray)
-    constants = {name: value for name, value in values.items() if isinstance(value, kinds)}
-    code = [_code(each) for each in own]
-    return {"code": code, "reads": plain(constants), "defaults": plain(function.__defaults__)}
-
-
-def _is_installed(function: FunctionType) -> bool:
-    """Say whether a function is a library's, whose code changes from one version to the next."""
-    package = str(function.__module__).partition(".")[0]
-    is_in_site = "site-packages" in Path(function.__code__.co_filename).parts
-    return package == "srgmlib" or package in sys.stdlib_module_names or is_in_site
-
-
-def _code(function: FunctionType) -> str:
-    """Return a function's syntax tree as text: without comments, docstrings or formatting."""
-    with suppress(OSError, SyntaxError, ValueError):
-        tree = without_docstrings(ast.parse(textwrap.dedent(inspect.getsource(function))))
-        if function.__name__ != "<lambda>":
-            return ast.unparse(tree)
-        (only,) = (node for node in ast.walk(tree) if isinstance(node, ast.Lambda))
-        return ast.unparse(only)
-    return digest(_bytecode(function.__code__))  # its source cannot be found, or told apart
-
-
-def _bytecode(code: CodeType) -> list[Any]:
-    constants = [_bytecode(c) if isinstance(c, CodeType) else repr(c) for c in code.co_consts]
-    return [code.co_code.hex(), code.co_names, constants]
-
-
-def without_docstrings(tree: Tree) -> Tree:
-    """Remove the docstrings from a syntax tree, and return it."""
-    for node in ast.walk(tree):
-        if isinstance(node, ast.FunctionDef | ast.ClassDef) and ast.get_docstring(node) is not None:
-            node.body = node.body[1:] or [ast.Pass()]
-    return tree

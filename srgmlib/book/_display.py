@@ -8,10 +8,12 @@ from typing import Any
 import matplotlib.pyplot as plt
 import pandas as pd
 from IPython.display import display
+from matplotlib.figure import Figure
 
 from srgmlib._base.drawing import STYLE
 from srgmlib._base.markup import caption_html, formatted, png_of, table_html
 from srgmlib.book import _scoreboard as board
+from srgmlib.book._checks.drawings import packed
 
 
 @dataclass(frozen=True)
@@ -75,7 +77,9 @@ def timing(value: Any, style: str = "") -> str:
 def may_vary(because: str, *, by: float = 0, factor: float = 1) -> None:
     """Widen the tolerance of this cell's numbers, and say on the page why.
 
-    A build usually allows one unit of the last digit that is shown.
+    A build usually allows one unit of a decimal's last digit. This loosens every number of the
+    cell, and the page's downloads are then not compared. ``make tolerances`` is more exact: it
+    measures each number's own tolerance.
 
     Parameters
     ----------
@@ -120,8 +124,14 @@ def show_table(
 
 
 def show_figure(drawn: Any, caption: str) -> None:
-    """Display a figure, or the figure of some axes, with its caption."""
-    Output("Figure", {"image/png": png_of(drawn)}, {"alt": caption}).show()
+    """Display a figure, or the figure of some axes, with its caption.
+
+    A build compares the figure's labels and points with the stored ones. If a panel's points
+    depend on the clock, call ``ax.set_gid("timing")``, and only its labels are compared.
+    """
+    picture = png_of(drawn)
+    drawing = packed(drawn if isinstance(drawn, Figure) else drawn.figure)
+    Output("Figure", {"image/png": picture}, {"alt": caption, board.DRAWING_KEY: drawing}).show()
     Output(caption, {"text/html": caption_html(caption)}).show()
 
 

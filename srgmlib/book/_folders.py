@@ -19,6 +19,13 @@ MOVED_CODE = {
     "shared/swarm": "srgmlib.chapters.surfaces",
     "shared/three_stage": "srgmlib.chapters.three_stage",
     "obl-gwo/effort": "srgmlib.chapters.effort",
+    "synthesis/ranking": "srgmlib.chapters.ranking",
+}
+#: The same, where the module's functions are no longer those of the file.
+REWRITTEN_CODE = {
+    "mwoa/whales": "srgmlib.chapters.whales",
+    "multiphase/designs": "srgmlib.chapters.designs",
+    "synthesis/shifting": "srgmlib.chapters.shifting",
 }
 
 
@@ -117,10 +124,30 @@ def load_code(name: str) -> ModuleType:
         if (file := book / f"{name}.py").is_file():
             return import_file(file)
     if name in MOVED_CODE:
-        return importlib.import_module(MOVED_CODE[name])
+        return _forwarding(name, importlib.import_module(MOVED_CODE[name]))
+    if name in REWRITTEN_CODE:
+        raise ImportError(_where_it_went(name, REWRITTEN_CODE[name]))
     raise ImportError(
         f"There is no {name}.py. Name a chapter's folder and a file, as in mine/tables."
     )
+
+
+def _where_it_went(name: str, module: str) -> str:
+    return (
+        f"{name}.py of version 0.2.0 has become {module}, whose functions differ. Use the book's "
+        "present notebook, which imports that; or copy the file from 0.2.0 beside your own."
+    )
+
+
+def _forwarding(name: str, moved: ModuleType) -> ModuleType:
+    """Return a module's names, and an explanation for any that it has lost."""
+
+    def lost(attribute: str) -> None:
+        raise AttributeError(f"There is no {attribute}. {_where_it_went(name, moved.__name__)}")
+
+    module = ModuleType(name)
+    vars(module).update(vars(moved), __getattr__=lost)
+    return module
 
 
 def import_file(file: Path) -> ModuleType:

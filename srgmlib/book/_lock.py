@@ -6,19 +6,20 @@ A page has a list of descriptions. Those with the same `study` were run together
 
 import json
 from pathlib import Path
+from typing import Any
 
 from srgmlib._base.errors import InputError
-from srgmlib._base.records import read_record, write_record
-from srgmlib.book import _build
-from srgmlib.book._description import SIZES, Description, digest
+from srgmlib._base.records import FORMATS, read_record, write_record
+from srgmlib.book._checks import build
+from srgmlib.book._description import SIZES, Description, digest, plain
 
 
 class Lock:
     """The experiments of one page. A page that has none takes any experiment for its own."""
 
     def __init__(self, folder: Path, page: str) -> None:
-        self._notes = _build.file_in(_build.ACCEPT, folder.name, f"{page}.jsonl")
-        stored = []
+        self._notes = build.file_in(build.ACCEPT, folder.name, f"{page}.jsonl")
+        stored, self._format = [], FORMATS["lock"]
         if page and (folder / "lock.json").exists() and not self._notes:
             record = read_record(folder / "lock.json", "lock")
             if record["format"] == 1:
@@ -26,7 +27,7 @@ class Lock:
                     f"{folder / 'lock.json'} has format 1, but the chapter says `format = 2`. "
                     "Delete the lock, and store the chapter again."
                 )
-            stored = record.get(page, [])
+            stored, self._format = record.get(page, []), record["format"]
         #: The page's descriptions, by their digests.
         self.descriptions: dict[str, Description] = {}
         self._studies: dict[int, set[str]] = {}
@@ -34,6 +35,10 @@ class Lock:
             described = {key: value for key, value in line.items() if key != "study"}
             self.descriptions[digest(described)] = described
             self._studies.setdefault(line["study"], set()).add(digest(described))
+
+    def plain(self, value: Any) -> Any:
+        """Describe a value as this lock does. One of format 2 saw less of a function."""
+        return plain(value, in_full=self._format > 2)
 
     def note(self, study: list[Description]) -> None:
         """Offer some experiments that were run together to the lock that is being made, if any."""

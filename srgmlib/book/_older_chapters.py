@@ -25,7 +25,7 @@ from srgmlib._data.catalogue import catalogue, load
 from srgmlib._data.failures import FailureCounts, FailureData, FailureTimes
 from srgmlib._experiments.study import Case, Study
 from srgmlib._optimizers.compiling.inspection import globals_of
-from srgmlib.book import _build
+from srgmlib.book._checks import build
 from srgmlib.book._description import Description
 from srgmlib.book._display import say, show_table
 
@@ -38,7 +38,7 @@ class DigestLock:
     """The digests of one page. A page that has none takes any experiment for its own."""
 
     def __init__(self, folder: Path, page: str) -> None:
-        self.notes = _build.file_in(_build.ACCEPT, folder.name, f"{page}.digests")
+        self.notes = build.file_in(build.ACCEPT, folder.name, f"{page}.digests")
         self.digests: list[str] | None = None
         if (folder / "lock.json").exists() and not self.notes:
             self.digests = read_record(folder / "lock.json", "lock").get(page)

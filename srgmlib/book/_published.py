@@ -10,7 +10,7 @@ import pandas as pd
 from srgmlib._base.errors import InputError
 from srgmlib.book._evidence import Evidence, Readings, best, draws, mean, spread
 from srgmlib.book._rules import Judgement, judge
-from srgmlib.book._scoreboard import NOT_APPLICABLE, Row
+from srgmlib.book._scoreboard import NOT_APPLICABLE, REPEAT, Row, rows_in
 from srgmlib.book._table import described
 
 Entry = dict[str, str]
@@ -35,7 +35,32 @@ def read_published(path: Path) -> dict[tuple[str, str], Entry]:
                 f"Line {line} of {path.name} must have the columns {', '.join(_COLUMNS)}. "
                 "Put quotes around a value that holds a comma."
             )
+    lines: dict[tuple[str, str], int] = {}
+    for line, entry in enumerate(entries, 2):
+        if (first := lines.setdefault((entry["table"], entry["item"]), line)) != line:
+            raise InputError(
+                f"Lines {first} and {line} of {path.name} are both {entry['table']}, "
+                f"{entry['item']}. Delete one, or give it an item of its own."
+            )
     return {(entry["table"], entry["item"]): BLANK | entry for entry in entries}
+
+
+def unstored_entries(notebook: Path) -> list[str]:
+    """Return a line for each value of `published.csv` that its stored notebook has not judged."""
+    path = notebook.with_name("published.csv")
+    typed = {key: entry for key, entry in read_published(path).items() if entry["rule"] != REPEAT}
+    stored = {(row["table"], row["item"]): row for row in rows_in(notebook) if row["rule"]}
+    lines = []
+    for key in typed | stored:
+        if key not in typed or key not in stored:
+            lines.append(f"{', '.join(key)} is {'new' if key in typed else 'missing'}")
+            continue
+        for column in BLANK:
+            if (now := typed[key][column]) != (was := stored[key].get(column, "")):
+                lines.append(f'{", ".join(key)}: `{column}` is "{now}", and "{was}" was stored')
+    name = notebook.parent.name
+    fix = f"Correct it; or, if the change is meant, run: make notebooks CHAPTERS={name}"
+    return [f"{name}/published.csv, {line}. {fix}" for line in lines]
 
 
 def scored(entry: Entry, given: Any, applies: bool) -> Row:

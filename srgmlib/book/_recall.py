@@ -8,7 +8,7 @@ import pandas as pd
 
 from srgmlib._base.errors import InputError
 from srgmlib._base.records import describe
-from srgmlib.book import _build
+from srgmlib.book._checks import build
 from srgmlib.book._description import digest
 from srgmlib.book._display import in_words, say_source
 from srgmlib.book._older_chapters import migrated_whale_runs
@@ -40,9 +40,9 @@ class Recall:
         confirmed = record.confirmed_by(fresh)
         absent = record.absent_like(confirmed, absent_series())
         is_current = confirmed == set(fresh) and confirmed | set(absent) == set(record.runs)
-        if not is_current and _build.is_storing():
+        if not is_current and build.is_storing():
             return self._all_afresh(run, runs, None)
-        if not is_current and _build.is_guarded():
+        if not is_current and build.is_guarded():
             raise self._stale(record, fresh, confirmed)
 
         parts = {name: record.runs[name] if name in confirmed else fresh[name] for name in fresh}
@@ -64,14 +64,14 @@ class Recall:
         if record and is_comparable and record.fields["format"] > 1:
             confirmed = record.confirmed_by({name: fresh[name] for name in originals})
         is_current = confirmed == set(originals) and bool(record)
-        if record and is_comparable and not is_current and _build.is_guarded():
+        if record and is_comparable and not is_current and build.is_guarded():
             raise self._stale(record, fresh, confirmed)
         if not missing:
-            if not (is_current and _build.is_storing()):
+            if not (is_current and build.is_storing()):
                 self._write(results)
             say_source("All the series are on this machine, so they were all run afresh.")
             return results
-        if not is_current and _build.is_storing():
+        if not is_current and build.is_storing():
             raise InputError(f"{self._file} is out of date, and making it again needs {_DOWNLOAD}.")
 
         listed = in_words([f"`{name}`" for name in missing])
@@ -98,7 +98,7 @@ class Recall:
     def _open(self) -> RecordedRuns | None:
         path = self.register.folder / f"{self.name}.json"
         if not path.exists():
-            if _build.is_guarded():
+            if build.is_guarded():
                 raise self.register.error(f"The record {self._file} is missing.")
             return None
         fields = open_record(path, self.kind)
@@ -123,19 +123,19 @@ class Recall:
     ) -> pd.DataFrame:
         results = run(runs, self.settings["seed"])
         fresh = self._by_experiment(results)
-        if absent_series() and _build.is_storing() and self._has_absent_series():
+        if absent_series() and build.is_storing() and self._has_absent_series():
             raise InputError(f"{self._file} is out of date, and making it again needs {_DOWNLOAD}.")
         self._write(results)
         parts, confirmed = list(fresh.values()), set(fresh)
         if record and record.fields["settings"] == self.settings:
             confirmed = record.confirmed_by(fresh)
-            if confirmed != set(fresh) and _build.is_guarded():
+            if confirmed != set(fresh) and build.is_guarded():
                 raise self._stale(record, fresh, confirmed)
         absent = record.absent_like(confirmed & set(record.runs), absent_series()) if record else []
         if record and absent:
             parts += [record.runs[experiment] for experiment in absent]
         self._announce(record, [*fresh, *absent])
-        if _build.is_storing():  # what is stored must say what later builds will do
+        if build.is_storing():  # what is stored must say what later builds will do
             say_source(
                 "**These runs are kept in a record,** of which every build re-runs a sample."
             )

@@ -15,13 +15,11 @@ import pandas as pd
 from srgmlib._base.records import describe, provenance, read_record, write_record
 from srgmlib._data import workbook
 from srgmlib._data.catalogue import catalogue
-from srgmlib.book import _build
+from srgmlib.book._checks import build
+from srgmlib.book._checks.runs import distances
 from srgmlib.book._description import Description, digest
 from srgmlib.book._display import say_source
 
-#: How closely a run that is made again must agree with the record. A run's other columns follow
-#: from its parameters, which the error fixes far less sharply.
-_ERROR_TOLERANCE, _OTHER_TOLERANCE, _FLOOR = 1e-9, 1e-5, 1e-8
 #: On another processor, rounding can send a run down another path. This share of a record's runs
 #: may stray. With a generic CPU target, 2% of the whales' runs do, and 23% of one experiment's.
 _STRAY_RUNS = 0.05
@@ -105,7 +103,7 @@ def write_runs(
     descriptions: dict[str, Description],
 ) -> None:
     """Write runs as a record among a build's results; outside a build, do nothing."""
-    if path := _build.file_in(_build.RESULTS, folder.name, f"{name}.json"):
+    if path := build.file_in(build.RESULTS, folder.name, f"{name}.json"):
         experiments = []
         for experiment, rows in runs.groupby("experiment", sort=False):
             rows = rows.drop(columns="experiment").dropna(axis=1, how="all")
@@ -137,15 +135,8 @@ def _most_strays(runs: int) -> int:
 def _differing_runs(recorded: pd.DataFrame, fresh: pd.DataFrame) -> np.ndarray[Any, Any]:
     """Say, for each fresh run, whether the record has other values for it."""
     fresh = fresh.drop(columns="experiment").dropna(axis=1, how="all")
-    recorded, differs = recorded.iloc[: len(fresh)], np.zeros(len(fresh), dtype=bool)
+    recorded = recorded.iloc[: len(fresh)]
     if len(recorded) < len(fresh) or {*fresh} != {*recorded} - {"experiment", "recorded"}:
-        return ~differs
-    for name in fresh:
-        old, new = recorded[name].to_numpy(), fresh[name].to_numpy()
-        if new.dtype.kind in "fiub" and old.dtype.kind in "fiub":
-            tolerance = _ERROR_TOLERANCE if name == "error" else _OTHER_TOLERANCE
-            new = np.where(np.isfinite(new), new, np.inf)
-            differs |= ~np.isclose(old.astype(float), new, rtol=tolerance, atol=_FLOOR)
-        else:
-            differs |= old != new
-    return differs
+        return np.ones(len(fresh), dtype=bool)
+    fresh = fresh.replace([np.nan, -np.inf], np.inf)  # as a record holds them
+    return np.any([distances(recorded[name], fresh[name]) for name in fresh], axis=0)

@@ -5,17 +5,14 @@ from collections.abc import Callable, Iterable
 import pandas as pd
 
 from srgmlib._experiments.study import Case
-from srgmlib.book import _build
 from srgmlib.book import _scoreboard as board
+from srgmlib.book._checks import build
+from srgmlib.book._checks.findings import CheckFailed
+from srgmlib.book._checks.guard import advice
 from srgmlib.book._description import Description, changes, digest
 from srgmlib.book._display import Output, code_span, in_words
 from srgmlib.book._folders import Folder
-from srgmlib.book._guard import advice
 from srgmlib.book._lock import Lock
-
-
-class CheckFailed(AssertionError):
-    """A verdict is not the expected one, or a sentence of the book does not hold."""
 
 
 class Register:
@@ -47,12 +44,12 @@ class Register:
         """Say which of a study's experiments are not the book's. In a build, that is an error."""
         study = [self.descriptions[each] for each in experiments]
         self.lock.note(study)
-        if _build.is_guarded() and study and not self.lock.descriptions:
+        if build.is_guarded() and study and not self.lock.descriptions:
             raise self.error("Its folder's lock.json is missing, or has nothing for this page.")
         edited = [described for described in study if not self.lock.holds(digest(described))]
         if edited and self.has_papers_parameters:  # or else the set-up cell has said it already
             text = " ".join(self._sentences(edited))
-            if _build.is_guarded():
+            if build.is_guarded():
                 raise self.error(f"It does not run the experiment in its lock.json. {text}")
             shown = f"> **Some of these runs are not the book's, so they get no verdict.** {text}"
             if not silently:
@@ -114,12 +111,12 @@ class Register:
 
     def keep(self, runs: Callable[[], pd.DataFrame]) -> None:
         """In a build, keep some runs for the page's CSV file."""
-        if _build.file_in(_build.RESULTS, self.folder.name, ""):
+        if build.file_in(build.RESULTS, self.folder.name, ""):
             self._kept.append(runs())
 
     def write_csv(self) -> None:
         """In a build, write each of the page's runs once, as ``PAGE-runs.csv``."""
-        path = _build.file_in(_build.RESULTS, self.folder.name, f"{self.page}-runs.csv")
+        path = build.file_in(build.RESULTS, self.folder.name, f"{self.page}-runs.csv")
         kept = [runs for runs in self._kept if not runs.empty]
         if path and kept:
             runs = pd.concat(kept)

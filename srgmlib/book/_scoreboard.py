@@ -29,6 +29,7 @@ REPEAT = "repeat"
 VERDICTS_KEY, FAILED_KEY = "srgm_verdicts", "srgm_failed"
 EDITED_KEY, MOVED_KEY = "srgm_edited", "srgm_moved"
 SOURCE_KEY, PLAIN_KEY, TOLERANCE_KEY = "srgm_source", "srgm_plain", "srgm_tolerance"
+DRAWING_KEY = "srgm_drawing"
 _MEANINGS = {
     "inconclusive": "too variable to say",
     "quoted": "quoted from another paper",

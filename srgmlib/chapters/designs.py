@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
 
 import srgmlib as srgm
 from srgmlib.book import Chapter, CheckFailed, Claim, parallel_map, timing
@@ -17,8 +17,8 @@ from srgmlib.chapters import bootstrap, figures, surfaces
 
 #: The paper calls an error below this negligible.
 NEGLIGIBLE = 0.001
-#: Errors below this are drawn at it.
-_FLOOR = 1e-12
+#: Errors beyond these are drawn at them.
+_FLOOR, _CEILING = 1e-12, 10
 
 Array = NDArray[Any]
 Data = srgm.FailureTimes | srgm.FailureCounts
@@ -55,6 +55,13 @@ def median_runs(results: pd.DataFrame, cost: str = "evaluations") -> pd.DataFram
     groups = results.groupby(["case", "optimizer"], sort=False)
     rows = {key: srgm.Design.median_run(runs[[cost, "error"]]) for key, runs in groups}
     return pd.DataFrame(rows, index=[cost, "error"]).T
+
+
+def middle_mean(values: ArrayLike) -> float:
+    """Return the geometric mean of the middle half of some values, a steadier median."""
+    logarithms = np.sort(np.log(np.clip(values, _FLOOR, None)))
+    quarter = len(logarithms) // 4
+    return float(np.exp(logarithms[quarter : len(logarithms) - quarter].mean()))
 
 
 def sampled_errors(runs: pd.DataFrame, size: int, seed: int) -> Array:
@@ -223,16 +230,19 @@ def plot_cross_validation(results: pd.DataFrame) -> Figure:
     for ax, (cost, scale) in zip(
         axes, {"seconds": 1000, "evaluations": 1}.items(), strict=True
     ):
-        table = median_runs(results, cost)
+        groups = results.groupby(["case", "optimizer"], sort=False)
+        table = groups[[cost, "error"]].agg(middle_mean)
         for name, marker in zip(results["case"].unique(), itertools.cycle("os^vD<>PX")):
             for i, (x, error) in enumerate(table.loc[name].to_numpy()):
                 look = {"color": f"C{i}", "fillstyle": "none", "mew": 1.4}
-                ax.semilogy(scale * x, max(error, _FLOOR), marker, **look)
+                ax.semilogy(scale * x, np.clip(error, _FLOOR, _CEILING), marker, **look)
             ax.plot([], marker, color="grey", fillstyle="none", label=name)
         for i, design in enumerate(results["optimizer"].unique()):
             ax.plot([], "-", color=f"C{i}", linewidth=6, label=design)
         ax.axhline(NEGLIGIBLE, color="grey", linestyle=":")
-    return figures.finish(figure, "Cost of the median run", "Error of the median run")
+    axes[0].set(gid="timing", ylim=(_FLOOR / 3, _CEILING * 3))
+    axes[1].set_xlim(0, 100 * np.ceil(axes[1].get_xlim()[1] / 100))
+    return figures.finish(figure, "Cost of a run", "Error")
 
 
 def default_fit_seconds(data: Data, repeats: int = 31) -> float:

@@ -125,7 +125,9 @@ def show_slider(surface: Surface, frames: list[Array], caption: str) -> None:
 
     JupyterLab strips SVG from an untrusted notebook, which uncovers a still picture inside it.
     """
-    figure, ax = plt.subplots(figsize=(6.4, 4.2), dpi=110)
+    # Fixed margins keep each dot on the same pixel, whatever the fonts, so a build can check it.
+    figure = plt.figure(figsize=(6.4, 4.2), dpi=110, layout="none")
+    ax = figure.add_axes((0.11, 0.12, 0.85, 0.85))
     surface.draw(ax)
     across, up = surface.box
     ax.set(xlabel=across, ylabel=up)
@@ -138,17 +140,16 @@ def show_slider(surface: Surface, frames: list[Array], caption: str) -> None:
         )
         for points in frames
     ]
-    figure.set_layout_engine("none")
     ax.plot(*frames[0].T, "o", color=AGENTS)
     still = _as_address(figure)
     plt.close(figure)
     move = (
         "const box = this.closest('.srgm-slider');"
-        "box.querySelector('path').setAttribute('d', JSON.parse(box.dataset.frames)[this.value]);"
+        "box.querySelector('path').setAttribute('d', JSON.parse(box.dataset.points)[this.value]);"
         "box.querySelector('output').value = this.value"
     )
     markup = (
-        f'<div class="srgm-slider" data-frames="{html.escape(json.dumps(dots))}">'
+        f'<div class="srgm-slider" data-points="{html.escape(json.dumps(dots))}">'
         f'<svg viewBox="0 0 {width} {height}" role="img" aria-label="{html.escape(caption)}" '
         f'style="width: 100%; max-width: {width}px"><image width="{width}" height="{height}" '
         f'href="{ground}"/><desc><img src="{still}" alt="The pack at its start"></desc>'

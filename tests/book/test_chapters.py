@@ -15,7 +15,7 @@ from srgmlib import book
 from srgmlib.book import Case, Chapter, CheckFailed, Readings
 from srgmlib.book._claims import untrue_claims
 from srgmlib.book._folders import discover
-from srgmlib.book._published import BLANK, scored
+from srgmlib.book._published import BLANK, scored, unstored_entries
 from srgmlib.book._rules import as_number
 from srgmlib.book._scoreboard import EDITED_KEY, MARKS, REPEAT, rows_in, stored_in, unexpected
 
@@ -81,9 +81,8 @@ def test_published_rows_are_complete_and_the_stored_notebook_judged_them(paper):
         assert row["note"] or not expected & {"differs", "unverifiable"}, row
     stored = rows_in(ROOT / "book" / paper / "replication.ipynb")
     assert not any(map(unexpected, stored))
-    assert sorted([*row.values()] for row in rows if row["rule"] != REPEAT) == sorted(
-        [r[k] for k in rows[0]] for r in stored
-    )
+    problems = unstored_entries(ROOT / "book" / paper / "replication.ipynb")
+    assert not problems, "\n".join(problems)
 
 
 @pytest.mark.parametrize("path", NOTEBOOKS, ids=short)

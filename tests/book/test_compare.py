@@ -2,6 +2,7 @@
 
 import functools
 import inspect
+import json
 import textwrap
 from pathlib import Path
 
@@ -10,10 +11,12 @@ import pandas as pd
 import pytest
 
 import srgmlib as srgm
-from srgmlib.book import Case, Chapter, CheckFailed, _build, show_source
+from srgmlib.book import Case, Chapter, CheckFailed, show_source
+from srgmlib.book._checks import build
 from srgmlib.book._description import plain
 from srgmlib.book._lock import write_lock
 from srgmlib.chapters import effort
+from tools.cells import run_all
 
 OHBA, BOUNDS = srgm.load("ohba"), {"a": (0, 1000), "b": (0, 1)}
 PROTOCOL = {"runs": 20, "iterations": 200}
@@ -44,7 +47,7 @@ def chapter(tmp_path, monkeypatch):
     (folder / "paper.toml").write_text("format = 2\n[protocol]\nruns = 20\n")
     (folder / "published.csv").write_text(PUBLISHED)
     with monkeypatch.context() as storing:
-        storing.setenv(_build.ACCEPT, str(tmp_path / "notes"))
+        storing.setenv(build.ACCEPT, str(tmp_path / "notes"))
         run(Chapter(str(folder)))
     write_lock(tmp_path / "notes", folder)
     return Chapter(str(folder))
@@ -160,27 +163,71 @@ def test_other_mistakes_name_their_fix(chapter, capsys):
     assert Case("all", OHBA, "power", BOUNDS, training=1.0).points == 19
 
 
-def test_a_false_sentence_is_forgotten_once_its_cell_holds_again(chapter):
-    chapter.finding(False, "It saves 77%.")
-    with pytest.raises(CheckFailed, match="It saves 77%"):
-        chapter.check()
-    chapter.finding(True, "It saves 44%.")
-    chapter.check()
+def test_a_false_sentence_stands_until_its_own_cell_is_run_again(chapter):
+    start = f"from srgmlib.book import Chapter\nchapter = Chapter({str(chapter.folder)!r})"
+    claim = 'chapter.finding(saving < 50, f"It saves {saving}%.")'
+    false = [start, "saving = 77", claim, "saving = 44"]
+    run_all([*false, claim, "chapter.check()"], chapter.folder)
+    in_one_cell = f"for saving in (77, 44):\n    {claim}"
+    for cells in ([*false, f"{claim}  # another cell"], [start, in_one_cell]):
+        with pytest.raises(CheckFailed, match="It saves 77%"):
+            run_all([*cells, "chapter.check()"], chapter.folder)
 
 
-def test_a_function_is_described_by_its_syntax_tree_or_by_its_name_in_the_library(tmp_path):
-    def described(source):
+@pytest.fixture
+def described(tmp_path):
+    """Describe the `curve` of some code, as if it were in a notebook."""
+
+    def describe(source):
         file = tmp_path / f"cell{len(list(tmp_path.iterdir()))}.py"
         file.write_text(source)
         exec(compile(source, file, "exec"), cell := {"__name__": "__main__"})
-        return plain(cell["curve"])
+        return json.dumps(plain(cell["curve"]))
 
+    return describe
+
+
+def test_a_function_is_described_by_its_syntax_tree_or_by_its_name_in_the_library(described):
     first = described("K = 2\ndef curve(t, a):\n    return a * t**K\n")
     commented = 'K = 2\ndef curve(t, a):\n    """A power."""\n    return (a * t ** K)  # why\n'
     assert described(commented) == first
     assert described("K = 3\ndef curve(t, a):\n    return a * t**K\n") != first
     assert described("K = 2\ndef curve(t, a):\n    return a + t**K\n") != first
     assert plain(effort.rtef) == "srgmlib.chapters.effort.rtef"
+
+
+POWER = "\ndef curve(t, a):\n    return a * t ** "
+CALLABLE = (
+    "class P:\n    def __init__(self, k):\n        self.k = k\n    def __call__(self, t, a):\n"
+)
+
+
+@pytest.mark.parametrize(
+    "source",
+    [
+        "K = {'power': VALUE}" + POWER + "K['power']",
+        "K = {'a': {'b': [VALUE]}}\nK['self'] = K" + POWER + "K['a']['b'][0]",
+        "K = {VALUE}" + POWER + "max(K)",
+        "K = VALUE\ndef curve(t, a, *, k=K):\n    return a * t**k",
+        "K = VALUE\ndef power(k=K):\n    return k" + POWER + "power()",
+        "import types\nK = types.SimpleNamespace(k=VALUE)" + POWER + "K.k",
+        "import types\nK = types.ModuleType('mine')\nK.k = VALUE" + POWER + "K.k",
+        "import pandas\nK = pandas.Series([VALUE])" + POWER + "K[0]",
+        "import numpy\nK = [numpy.exp, numpy.log][VALUE - 2]" + POWER + "K(2)",
+        "import functools\nK = functools.partial(abs, VALUE)" + POWER + "K()",
+        "import scipy.interpolate as i\nK = i.interp1d([0, 1], [0, VALUE])" + POWER + "K(1)",
+        "class K:\n    k = VALUE" + POWER + "K.k",
+        "import dataclasses\n@dataclasses.dataclass\nclass S:\n    k: int\nK = S(VALUE)"
+        + POWER
+        + "K.k",
+        CALLABLE + "        return a * t**self.k\ncurve = P(VALUE)",
+        CALLABLE + "        return a * t**VALUE\ncurve = P(1)",
+        CALLABLE + "        return a * t**self.k\ncurve = P(VALUE).__call__",
+    ],
+)
+def test_a_description_sees_whatever_a_function_reads(described, source):
+    first, again, other = (described(source.replace("VALUE", value)) for value in "223")
+    assert first == again != other and "0x" not in first
 
 
 def test_the_listing_of_a_model_runs_when_it_is_pasted(capsys):

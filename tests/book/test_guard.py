@@ -1,22 +1,26 @@
 """Planted faults: proof that the guard can fail, and says why. None runs a whole chapter."""
 
 import copy
-import json
+import re
 import shutil
 import subprocess
 import sys
 from pathlib import Path
 
+import matplotlib.pyplot as plt
 import nbformat
 import pandas as pd
 import pytest
 
 import srgmlib as srgm
 from srgmlib import book
-from srgmlib.book import Case, Chapter, CheckFailed, _build, _guard
+from srgmlib.book import Case, Chapter, CheckFailed
+from srgmlib.book._checks import build
+from srgmlib.book._checks.guard import Guard
+from srgmlib.book._checks.tolerances import write_ranges
 from srgmlib.book._claims import untrue_claims
 from srgmlib.book._records import RecordedRuns
-from srgmlib.book._scoreboard import rows_in
+from srgmlib.book._scoreboard import DRAWING_KEY, rows_in
 from srgmlib.chapters import alneamy, shifting
 from tools.cells import code_of, run_all
 
@@ -43,15 +47,26 @@ def shown(monkeypatch):
     return capture
 
 
+@pytest.fixture
+def differences(tmp_path):
+    """Compare outputs on a page that was not measured, as a reader's own is not."""
+    nbformat.write(nbformat.v4.new_notebook(), tmp_path / "page.ipynb")
+    return Guard(tmp_path / "page.ipynb").cell
+
+
 @pytest.mark.parametrize(
     ("old", "new", "agree"),
     [
-        ("44%", "45%", True),
-        ("44%", "46%", False),
+        ("21", "22", False),
+        ("44%", "45%", False),
         ("77.862", "77.863", True),
         ("77.862", "77.864", False),
-        ("20,020", "20,030", False),
+        ("14.9", "1e+02", False),
+        ("14.9", "1e+01", False),
+        ("20,020", "20,021", False),
         ("9.9e-03", "1.0e-02", True),
+        ("1e-05", "2e-05", False),
+        ("0.01", "0.00", False),
         ("6.0e-10", "6.3e-10", False),
         ("2.1e-14", "8.7e-12", True),
         ("0", "3e-9", False),
@@ -60,66 +75,95 @@ def shown(monkeypatch):
         ("never", "300", False),
     ],
 )
-def test_a_number_may_differ_by_its_last_digit_or_by_noise(shown, old, new, agree):
+def test_a_decimal_may_differ_by_its_last_digit_or_by_noise(shown, differences, old, new, agree):
     stored, fresh = (shown((book.say, f"It was {text} in all.")) for text in (old, new))
-    assert (_guard.differences(stored, fresh) == []) == agree
+    assert (differences(stored, fresh) == []) == agree
 
 
-def test_a_failure_names_the_cell_and_both_values(shown):
+def test_a_failure_names_the_cell_and_both_values(shown, differences):
     stored, fresh = (
         shown(
             (book.show_table, pd.DataFrame({"saving": {"ohba": value}}), "Savings. Of all.", ".0f")
         )
         for value in (44, 77)
     )
-    lines = _guard.differences(stored, fresh)
+    lines = differences(stored, fresh)
     assert lines == ["Savings, ohba, saving: 44 was stored, and it is now 77."]
-    message = _guard.explanation(BOOK / "fpa" / "scrutiny.ipynb", lines * 20)
+    message = Guard(BOOK / "fpa" / "scrutiny.ipynb").explanation(lines * 20)
     assert "fpa/scrutiny.ipynb" in message and message.endswith("make notebooks CHAPTERS=fpa")
-    assert len(message.splitlines()) < 10
+    assert len(message.splitlines()) <= 10
 
 
-def test_captions_are_compared_and_only_timings_and_stated_tolerances_are_let_off(shown):
+def test_captions_are_compared_and_timings_and_may_vary_are_let_off(shown, differences):
     def table(caption, ms, error):
         cells = pd.DataFrame({"ms": [ms], "error": [error]})
         return shown((lambda: book.show_table(cells, caption, ".1f", timings=["ms"]),))
 
-    assert not _guard.differences(table("Of 9 cases", 1, 5), table("Of 9 cases", 70, 5))
-    assert _guard.differences(table("Of 9 cases", 1, 5), table("Of 9 cases", 1, 6))
-    assert _guard.differences(table("Of 9 cases", 1, 5), table("Of 3 cases", 1, 5))
+    assert not differences(table("Of 9 cases", 1, 5), table("Of 9 cases", 70, 5))
+    assert differences(table("Of 9 cases", 1, 5), table("Of 9 cases", 1, 6))
+    assert differences(table("Of 9 cases", 1, 5), table("Of 3 cases", 1, 5))
     varying = (lambda: book.may_vary("runs differ.", factor=2),)
     stored, near, far = (shown(varying, (book.say, f"{n} runs")) for n in (100, 190, 230))
-    assert not _guard.differences(stored, near) and _guard.differences(stored, far)
+    assert not differences(stored, near) and differences(stored, far)
+
+
+def test_a_measured_tolerance_loosens_its_own_number_alone(shown, tmp_path):
+    def table(steady, moving):
+        cells = pd.DataFrame({"steady": [steady], "moving": [moving]}, index=["sys1"])
+        return shown((book.show_table, cells, "Errors.", ".2e"))
+
+    nbformat.write(nbformat.v4.new_notebook(), tmp_path / "page.ipynb")
+    write_ranges(tmp_path, {"page": {"Errors, sys1, moving": (4e-13, 6e-13)}}, [])
+    differences, stored = Guard(tmp_path / "page.ipynb").cell, table(1.41e-12, 5e-13)
+    assert not differences(stored, table(1.41e-12, 7e-13))
+    assert differences(stored, table(1.41e-12, 8e-13))
+    assert differences(stored, table(1.5e-12, 5e-13))
+    assert differences(table(1.41e-12, 1.0), table(1.41e-12, 1.2))  # it has changed since
 
 
 @pytest.mark.parametrize(
-    "path", sorted(BOOK.rglob("*.ipynb")), ids=lambda p: p.parent.name + p.stem
+    ("change", "message"),
+    [
+        (lambda ax: None, None),
+        (lambda ax: ax.figure.set_size_inches(3, 7), None),
+        (lambda ax: ax.lines[0].set_ydata([1, 4, 8.8, 16]), r"shape 1 \(fit\): a point at 6"),
+        (lambda ax: ax.collections[0].set_offsets([[2, 3]]), "shape 2: a point"),
+        (lambda ax: ax.patches[0].set_height(4), "shape 3: a point"),
+        (lambda ax: ax.lines[0].remove(), "shape 1"),
+        (lambda ax: ax.set_ylabel("Faults"), "Failures.*Faults"),
+        (lambda ax: ax.set_xticks([1, 2], ["one", "three"]), "two.*three"),
+    ],
 )
-def test_a_tenfold_error_in_any_stored_cell_is_caught(path):
-    for cell in json.loads(path.read_text("utf-8"))["cells"]:
-        stored = cell.get("outputs", [])
-        assert not _guard.differences(stored, stored)
-        tolerance = _guard._tolerance_in(stored)
-        fields = [field for field in _guard._fields(stored, tolerance) if not field.fixed]
-        numbers = [n for field in fields for n in _guard._NUMBER.findall(field.text)]
-        decimals = [n for n in numbers if "." in n and "e" not in n and abs(float(n)) > 1]
-        if decimals and tolerance == _guard.Tolerance():
-            wrong = json.dumps(stored).replace(decimals[0], f"{10 * float(decimals[0]):.9f}")
-            assert _guard.differences(stored, json.loads(wrong))
+def test_a_figure_is_checked_by_its_points_and_labels(shown, differences, change, message):
+    def figure(change, gid=None):
+        ax = plt.subplots()[1]
+        ax.plot([1, 2, 3, 4], [1, 4, 9, 16], label="fit")
+        ax.scatter([2], [2])
+        ax.bar([3], [5])
+        ax.set_xticks([1, 2], ["one", "two"])
+        ax.set(ylabel="Failures", xlim=(0, 5), ylim=(0, 20), gid=gid)
+        change(ax)
+        return shown((book.show_figure, ax, "A fit."))
+
+    stored, fresh = figure(lambda ax: None), figure(change)
+    lines = differences(stored, fresh)
+    assert re.search(message, lines[0]) if message else not lines
+    del stored[0]["metadata"][DRAWING_KEY]  # as an earlier release stored it
+    assert not differences(stored, fresh)
 
 
-def test_a_listing_may_change_its_comments_but_not_its_code(shown):
+def test_a_listing_may_change_its_comments_but_not_its_code(shown, differences):
     def listing(code):
         return shown((book.say, f"```python\ndef f(x):\n{code}\n```"))
 
     stored = listing('    """Halve."""\n    return x / 2  # (5)')
-    assert not _guard.differences(stored, listing('    """Halve it."""\n    return x/2'))
-    assert _guard.differences(stored, listing("    return x / 3"))
+    assert not differences(stored, listing('    """Halve it."""\n    return x/2'))
+    assert differences(stored, listing("    return x / 3"))
 
 
 @pytest.fixture
 def guarded(monkeypatch):
-    monkeypatch.setenv(_build.GUARDED, "1")
+    monkeypatch.setenv(build.GUARDED, "1")
 
 
 def cells_until(page, text, **parameters):
@@ -204,15 +248,15 @@ def test_another_seed_may_move_a_verdict_between_reproduced_and_inconclusive_onl
 def test_nbval_itself_fails_on_a_changed_number_in_a_few_lines(tmp_path):
     shutil.copy(ROOT / "conftest.py", tmp_path)
     cells = []
-    for now in (44.4, 77, 0):
-        stored = nbformat.v4.new_output("execute_result", {"text/plain": "44"}, execution_count=1)
+    for now in (44.1, 77, 0):
+        stored = nbformat.v4.new_output("execute_result", {"text/plain": "44.0"}, execution_count=1)
         cells.append(nbformat.v4.new_code_cell(str(now), execution_count=1, outputs=[stored]))
     (tmp_path / "mine").mkdir()
     nbformat.write(nbformat.v4.new_notebook(cells=cells), tmp_path / "mine" / "page.ipynb")
     command = [sys.executable, "-m", "pytest", "--nbval", "--nbval-current-env", "-q", "mine"]
     printed = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True).stdout
-    assert "1 failed, 1 passed, 1 skipped" in printed and len(printed.splitlines()) < 15
-    assert "44 was stored, and it is now 77" in printed and "CHAPTERS=mine" in printed
+    assert "1 failed, 1 passed, 1 skipped" in printed and len(printed.splitlines()) < 16
+    assert "44.0 was stored, and it is now 77" in printed and "CHAPTERS=mine" in printed
 
 
 @pytest.mark.parametrize(

@@ -10,8 +10,8 @@ import pytest
 
 from srgmlib._cli import reproduce as commands
 from srgmlib._cli.store import store_chapters
-from srgmlib.book import _build
-from srgmlib.book._guard import differences
+from srgmlib.book._checks import build
+from srgmlib.book._checks.guard import Guard
 from srgmlib.book._lock import Lock
 from srgmlib.book._older_chapters import migrated_whale_runs
 from srgmlib.book._records import RecordedRuns
@@ -220,7 +220,8 @@ def test_a_whale_record_of_format_1_opens_and_is_not_taken_for_another_experimen
     assert errors.tolist() == stored["cells"]["tohma-46, power"]["MWOA"]
 
 
-def test_without_the_workbook_the_whale_chapter_is_whole(whales):
+def test_without_the_workbook_the_whale_chapter_is_whole(whales, tmp_path, monkeypatch):
+    monkeypatch.setenv(build.RESULTS, str(tmp_path / "out"))
     variables, outputs = run_all(code_of(whales / "replication.ipynb"), whales)
     board = pd.DataFrame(variables["chapter"].rows)
     assert set(board.loc[~board["item"].str.startswith("tohma-111"), "source"]) == {"recorded"}
@@ -232,7 +233,8 @@ def test_without_the_workbook_the_whale_chapter_is_whole(whales):
     fresh = [
         {"output_type": "display_data", "data": o.data, "metadata": o.metadata} for o in outputs
     ]
-    assert not differences(stored, fresh)
+    assert not Guard(whales / "replication.ipynb").cell(stored, fresh)
+    assert not Guard(whales / "replication.ipynb").runs(tmp_path / "out" / "mwoa")
     expected = {
         (r["table"], r["item"]): r["verdict"] for r in rows_in(whales / "replication.ipynb")
     }
@@ -241,7 +243,7 @@ def test_without_the_workbook_the_whale_chapter_is_whole(whales):
 
 def test_srgm_record_copies_what_the_chapter_wrote(workbook, tmp_path, monkeypatch):
     def execute(*_):  # nbval has checked that the chapter's runs are those of this record
-        made = _build.file_in(_build.RESULTS, "mwoa", "record.json")
+        made = build.file_in(build.RESULTS, "mwoa", "record.json")
         shutil.copy(ROOT / "book" / "mwoa" / "record.json", made)
 
     monkeypatch.setattr(commands, "execute", execute)
@@ -263,4 +265,5 @@ def test_a_build_does_not_publish_a_deleted_notebook(tmp_path, monkeypatch):
     (deleted := tmp_path / "runs" / "gwo" / "deleted.ipynb").parent.mkdir(parents=True)
     deleted.write_text("from the last build")
     monkeypatch.setattr(commands, "reproduce", lambda *arguments, locked: [])
+    monkeypatch.setattr("tools.optima.mistakes_in_optima", lambda path: [])
     assert not list(build_book.run_chapters(tmp_path / "runs").rglob("*.ipynb"))

@@ -4,7 +4,6 @@ import json
 import re
 from collections import Counter
 
-import pandas as pd
 import pytest
 
 from srgmlib._base.paths import BOOK
@@ -12,7 +11,7 @@ from srgmlib.book._claims import untrue_claims
 from srgmlib.book._folders import discover
 from srgmlib.book._scoreboard import rows_in
 from tools.build_book import first_picture
-from tools.optima import optima
+from tools.optima import mistakes_in_optima
 
 REPLICATIONS = [f.path / "replication.ipynb" for f in discover().values() if f.is_paper]
 ADVICE = "Correct it to what the notebooks now say."
@@ -107,9 +106,5 @@ def test_each_table_of_claims_follows_from_its_rows(path):
 
 @pytest.mark.slow
 def test_the_published_optima_are_found_again():
-    keys = ["chapter", "series", "model", "points"]
-    fresh = optima().set_index(keys)["optimum"].astype(float)
-    stored = pd.read_csv(BOOK / "optima.csv", dtype=str).set_index(keys)["optimum"].astype(float)
-    # Without the workbook, its series have no fresh rows.
-    assert len(fresh) > 0.8 * len(stored)
-    assert fresh.to_numpy() == pytest.approx(stored[fresh.index].to_numpy(), abs=2e-6)
+    problems = mistakes_in_optima(BOOK / "optima.csv")
+    assert not problems, "\n".join(problems)

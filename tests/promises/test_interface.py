@@ -4,9 +4,14 @@ import json
 from pathlib import Path
 
 import pytest
+from typer.main import get_command
 
-from tests.promises.interface import describe
+import srgmlib
+from srgmlib import book
+from srgmlib._cli import app
+from tests.promises.interface import describe, flags
 
+ROOT = Path(__file__).parents[2]
 RELEASES = {
     path.stem: json.loads(path.read_text(encoding="utf-8"))
     for path in sorted(Path(__file__).with_name("released").glob("*.json"))
@@ -25,7 +30,7 @@ def promised(section):
 
 @pytest.fixture(scope="module")
 def today():
-    return describe(Path(__file__).parents[2])
+    return describe(ROOT)
 
 
 def accepts(new, old):
@@ -76,8 +81,19 @@ def test_notebook_parameters(today, name, old):
     assert old.items() <= today["notebooks"][name].items()
 
 
-def test_the_last_release_is_held_whole():
-    release = RELEASES["fe6a1ca"]
-    assert {f"srgmlib.{name}" for name in release["words"]["public names"]} <= {*release["python"]}
-    with_json = {name for name, flags in release["commands"].items() if "--json" in flags}
-    assert with_json == {" ".join(k.split()[:2]) for k in release["words"] if k.endswith("--json")}
+def left_out(interface):
+    """Return the library's public names and JSON outputs that a description does not hold."""
+    names = {f"srgmlib.{name}" for name in srgmlib.__all__}
+    names |= {f"srgmlib.book.{name}" for name in book.__all__}
+    commands = {name for name, own in flags(get_command(app)).items() if "--json" in own}
+    with_keys = {" ".join(name.split()[:2]) for name in interface["words"] if "--json" in name}
+    return (names - set(interface["python"])) | (commands - with_keys)
+
+
+def test_the_last_release_is_held_whole(today):
+    """What the library exports is in that release's file, or else the changelog announces it."""
+    changelog = (ROOT / "CHANGELOG.md").read_text(encoding="utf-8")
+    unreleased = changelog.partition(f"## {srgmlib.__version__}")[0]
+    last = max(RELEASES.values(), key=lambda release: len(release["python"]))
+    assert not left_out(today)
+    assert not [name for name in left_out(last) if f"{name.split('.')[-1]}`" not in unreleased]

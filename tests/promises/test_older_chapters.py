@@ -3,7 +3,9 @@
 `format_1/bats` is what `srgm new bats` wrote at commit fe6a1ca.
 """
 
+import importlib
 import json
+import re
 import shutil
 from pathlib import Path
 
@@ -11,7 +13,8 @@ import pytest
 
 import srgmlib as srgm
 from srgmlib._cli.store import store_chapters
-from srgmlib.book import Case, Chapter, _build, load_code
+from srgmlib.book import Case, Chapter, load_code
+from srgmlib.book._checks import build
 from tools.cells import code_of, run_all
 
 FORMAT_1 = Path(__file__).with_name("format_1")
@@ -51,16 +54,29 @@ def test_its_ways_of_reading_and_writing_a_record_still_work(bats, monkeypatch, 
     )
     assert "tohma-111, power" in results and recorded == [k for k in results if "46" in k] != []
 
-    monkeypatch.setenv(_build.RESULTS, str(bats.parent / "out"))
+    monkeypatch.setenv(build.RESULTS, str(bats.parent / "out"))
     assert Chapter(str(bats), live=True).recorded("slow", lambda: {"x": 1}) == {"x": 1}
     written = json.loads((bats.parent / "out" / "bats" / "slow.json").read_text())
     assert (written["kind"], written["format"], written["results"]) == ("experiment", 1, {"x": 1})
 
 
-def test_the_shared_code_that_it_may_load_is_still_there():
+def test_the_shared_code_takes_todays_studies():
     case = Case("ohba", srgm.load("ohba"), "goel-okumoto", {"a": (0, 1000), "b": (0, 1)})
     study = Chapter("gwo").study([case], {"PSO": {}}, runs=2, iterations=20)
     assert load_code("shared/figures").convergence(study, ["PSO"]).axes
     assert load_code("shared/alneamy").medians(study, "cycles").shape == (1, 1)
-    for name in ("counts", "cycles", "resampling", "swarm", "three_stage"):
-        assert load_code(f"shared/{name}")
+
+
+#: Every file that `load_code` found at commit fe6a1ca, with its public functions and classes.
+CODE = json.loads(Path(__file__).with_name("code_fe6a1ca.json").read_text())
+
+
+@pytest.mark.parametrize("file", CODE)
+def test_all_the_code_that_it_could_load_is_there_or_says_where_it_went(file):
+    for name in CODE[file]:
+        try:
+            assert callable(getattr(load_code(file), name))
+        except (ImportError, AttributeError) as error:
+            # What chapters were told to share must work. The rest served one of the book's pages.
+            assert not file.startswith("shared/"), error
+            assert importlib.import_module(re.search(r"srgmlib\.chapters\.\w+", str(error))[0])

@@ -27,7 +27,7 @@ SEARCH = {"population": 18, "runs": 3, "cost": "evaluations", "seed": 0, "worker
 
 def test_every_format_of_every_kind_has_a_stored_record():
     kinds = ["design-search", "whale-runs", "benchmark", "precedent", "releases"]
-    kinds += ["experiment", "lock", "contest", "runs"]
+    kinds += ["experiment", "lock", "contest", "runs", "tolerances"]
     formats = {(f"format_{n + 1}", kind) for kind in kinds for n in range(FORMATS.get(kind, 1))}
     assert {(path.parent.name, path.stem) for path in STORED} == formats
 

@@ -1,0 +1,1 @@
+"""The settings of a build, and the guard that compares a page's outputs with its stored ones."""
