@@ -4,6 +4,7 @@ import os
 import re
 import tempfile
 from contextlib import ExitStack
+from dataclasses import replace
 from pathlib import Path
 from unittest import mock
 
@@ -12,11 +13,12 @@ import pytest
 
 from srgmlib._cli.reproduce import build_environment
 from srgmlib._optimizers import QUIET
-from srgmlib.book._checks import build
-from srgmlib.book._checks.guard import Guard, outputs_by_cell
-from srgmlib.book._claims import untrue_claims
+from srgmlib.book._checks.build import Build
+from srgmlib.book._checks.guard import Guard
 from srgmlib.book._folders import is_older_paper
-from srgmlib.book._published import unstored_entries
+from srgmlib.book._stored import outputs_by_cell
+from srgmlib.book._verdicts.claims import untrue_claims
+from srgmlib.book._verdicts.published import unstored_entries
 
 matplotlib.use("agg")
 os.environ[QUIET] = "1"  # whether code is compiled yet must not change a notebook's outputs
@@ -26,7 +28,7 @@ def pytest_configure(config):
     # Under xdist each core already has a worker; the workers inherit this environment.
     if getattr(config.option, "numprocesses", None) and "PYTEST_XDIST_WORKER" not in os.environ:
         stack = ExitStack()
-        stack.enter_context(build_environment(cores_each=1))
+        stack.enter_context(build_environment(1, Build()))
         config.add_cleanup(stack.close)
 
 
@@ -60,8 +62,8 @@ def pytest_runtest_setup(item):
         item.config.add_cleanup(scratch.cleanup)
         notebook.guard, notebook.results = Guard(item.path), Path(scratch.name)
         notebook.last_cell = len(outputs_by_cell(item.path)) - 1
-    settings = {build.GUARDED: "1", build.RESULTS: str(notebook.results)}
-    with mock.patch.dict(os.environ, settings):  # nbval starts the kernel here
+    build = replace(Build.current(), is_guarded=True, results=str(notebook.results))
+    with mock.patch.dict(os.environ, build.environment()):  # nbval starts the kernel here
         return (yield)
 
 

@@ -7,17 +7,17 @@ summed up its own, printed to the same digits, and judged by the runs of every o
 import itertools
 import math
 from collections.abc import Iterator
+from dataclasses import replace
 from typing import Any
-from unittest import mock
 
 import numpy as np
 import pandas as pd
 
 from benchmarks import Rows
-from srgmlib.book import Claim, Readings, _chapter, _join, _rules
-from srgmlib.book._evidence import Sample
 from srgmlib.book._folders import Folder, discover
-from srgmlib.book._published import Entry, as_evidence, scored
+from srgmlib.book._verdicts.evidence import Claim, Sample
+from srgmlib.book._verdicts.judging import Cell, scored
+from srgmlib.book._verdicts.rules import AT_OPTIMUM, ExactRule, Rule, RunsRule
 from tools.cells import code_of, run_all
 
 #: No rule was chosen with these seeds' runs in view.
@@ -28,34 +28,21 @@ PAPERS = 10
 LIMIT = 0.05
 OUTSIDE = ("differs", "improved")
 
-#: Each row of published.csv, with our side of it.
-Judged = list[tuple[Entry, Any]]
 
-
-def our_side(paper: Folder, seed: int) -> Judged:
+def our_side(paper: Folder, seed: int) -> list[Cell]:
     """Run a replication up to its closing check, and return what it had judged."""
     cells = code_of(paper.path / "replication.ipynb", seed=seed)[:-1]
-    calls = mock.Mock(wraps=scored)
-    with mock.patch.object(_chapter, "scored", calls), mock.patch.object(_join, "scored", calls):
-        run_all(cells, paper.path)
-    return [call.args[:2] for call in calls.call_args_list]
+    return list(run_all(cells, paper.path)[0]["chapter"]._ledger.cells.values())
 
 
-def _own(entry: Entry, given: Any) -> Any:
-    return as_evidence(given.own if isinstance(given, Readings) else given, entry["rule"])
-
-
-def true_number(rule: str, evidence: Any, rng: np.random.Generator) -> float:
+def true_number(rule: Rule, evidence: Any, rng: np.random.Generator) -> float:
     """Return what a paper would find that had made some of these very runs."""
-    if not isinstance(evidence, Sample):
+    if not isinstance(rule, RunsRule):
         return float(evidence)
-    name, _, count = rule.partition(" of ")
-    runs = 1 if evidence.of or not count else int(count)
-    chosen = rng.choice(len(evidence.values), runs, replace=runs > len(evidence.values))
-    if name == "best":  # the values are in the order of their errors
-        return float(evidence.values[chosen.min()])
-    values = evidence.values[chosen]
-    return float(values.std(ddof=1) if name == "spread" else values.mean())
+    if evidence.of:  # each value is a paper's statistic already
+        return float(rng.choice(evidence.values))
+    chosen = rng.choice(len(evidence.values), rule.runs, replace=rule.runs > len(evidence.values))
+    return float(rule.of_runs(evidence, chosen[None, :])[0])
 
 
 def printed_like(value: float, printed: str) -> str:
@@ -74,29 +61,29 @@ def wrong_numbers(value: float, evidence: Any) -> list[float]:
     optimum = evidence.optimum if isinstance(evidence, Sample) else 0.0
     if not optimum:
         return [0.8 * value, 1.2 * value]
-    step = max(0.2 * (value - optimum), _rules.AT_OPTIMUM * optimum)
+    step = max(0.2 * (value - optimum), AT_OPTIMUM * optimum)
     return [wrong for wrong in (value - step, value + step) if wrong >= optimum]
 
 
-def trials(seeds: list[Judged]) -> Iterator[dict[str, Any]]:
+def trials(seeds: list[list[Cell]]) -> Iterator[dict[str, Any]]:
     """Judge each pretend paper's number as it is, and with an error either way."""
     rng = np.random.default_rng(0)
-    for ours, theirs in itertools.permutations(seeds, 2):
-        for (entry, given), (_, their_side) in zip(ours, theirs, strict=True):
-            rule, source = entry["rule"], _own(entry, their_side)
-            trial = {"rule": rule.partition(" of ")[0], "row": f"{entry['table']}, {entry['item']}"}
+    for ours, theirs in itertools.permutations(map(_remembering, seeds), 2):
+        for cell, their_cell in zip(ours, theirs, strict=True):
+            entry, rule, source = cell.entry, cell.entry.rule, their_cell.ours.own
+            trial = {"rule": rule.name.removesuffix(" of N"), "row": f"{entry.table}, {entry.item}"}
 
-            def verdict(printed: str, entry: Entry = entry, given: Any = given) -> str:
-                return scored(entry | {"published": printed}, given, True)["verdict"]
+            def verdict(printed: str, cell: Cell = cell) -> str:
+                return scored(replace(cell.entry, published=printed), cell.ours, True)["verdict"]
 
-            if rule == "claim" and isinstance(source, Claim) and source.share is not None:
+            if rule.needs_our_side and isinstance(source, Claim) and source.share is not None:
                 # Only the pretend papers that saw it hold would have made the claim.
-                crossed = verdict(entry["published"]) in OUTSIDE
+                crossed = verdict(entry.published) in OUTSIDE
                 yield trial | {"weight": source.share, "crossed": crossed}
-            elif rule not in ("claim", "quoted", "unverifiable", "repeat"):
+            elif isinstance(rule, ExactRule | RunsRule):
                 for _ in range(PAPERS):
                     if math.isfinite(value := true_number(rule, source, rng)):
-                        true = printed_like(value, entry["published"])
+                        true = printed_like(value, entry.published)
                         others = (printed_like(v, true) for v in wrong_numbers(value, source))
                         # A change that does not show in the printed digits is no wrong number.
                         wrong = pd.Series([verdict(text) for text in others if text != true])
@@ -108,10 +95,9 @@ def trials(seeds: list[Judged]) -> Iterator[dict[str, Any]]:
                         }
 
 
-def rates(seeds: list[Judged]) -> pd.DataFrame:
+def rates(seeds: list[list[Cell]]) -> pd.DataFrame:
     """Return each rule's share of true numbers crossed, and of wrong ones ticked and caught."""
-    with mock.patch.object(_rules, "_band", _remembered(_rules._band)):
-        table = pd.DataFrame(trials(seeds))
+    table = pd.DataFrame(trials(seeds))
     table = table.reindex(columns=["rule", "row", "weight", "crossed", "ticked", "caught"])
     table["crossed"] = table["crossed"] * table["weight"]
     rules = table.groupby("rule")
@@ -125,19 +111,22 @@ def rates(seeds: list[Judged]) -> pd.DataFrame:
     )
 
 
-def _remembered(band: Any) -> Any:
-    """A band does not depend on the printed number, so one serves all the pretend papers."""
-    known: dict[object, tuple[float, float]] = {}
+def _remembering(cells: list[Cell]) -> list[Cell]:
+    """A range does not depend on the printed number, so one serves all the pretend papers."""
 
-    def remembered(name: str, count: int, evidence: Any) -> tuple[float, float]:
-        if not isinstance(evidence, Sample):
-            return band(name, count, evidence)
-        key = name, count, evidence.values.tobytes(), evidence.runs, evidence.band, evidence.optimum
-        if key not in known:
-            known[key] = band(name, count, evidence)
-        return known[key]
+    def remembering(rule: Rule) -> Rule:
+        if not isinstance(rule, RunsRule):
+            return rule
+        known: dict[int, tuple[float, float]] = {}
 
-    return remembered
+        def remembered(own: RunsRule, sample: Sample) -> tuple[float, float]:
+            if id(sample) not in known:
+                known[id(sample)] = rule.acceptance_range(own, sample)
+            return known[id(sample)]
+
+        return replace(rule, acceptance_range=remembered)
+
+    return [c._replace(entry=replace(c.entry, rule=remembering(c.entry.rule))) for c in cells]
 
 
 def measure() -> Rows:

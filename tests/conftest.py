@@ -17,6 +17,7 @@ from srgmlib._data import outside
 from srgmlib._data import workbook as sfrat
 from srgmlib._toolbox.outlook import drifting_rate
 from srgmlib._toolbox.outlook.predictive_distribution import count_range
+from srgmlib.book._checks.build import Build
 
 settings.register_profile("quick", max_examples=40, derandomize=True, deadline=None, database=None)
 settings.load_profile("quick")
@@ -107,3 +108,14 @@ def drift_alone():
         return count_range(means[:, -1], level)
 
     return forecaster
+
+
+@pytest.fixture
+def in_build(monkeypatch):
+    """Make the chapters that are opened next part of a build with the settings given."""
+
+    def enter(**settings):
+        for name, value in Build(**settings).environment().items():
+            monkeypatch.setenv(name, value)
+
+    return enter

@@ -16,10 +16,11 @@ from sphinx.util.docutils import SphinxDirective
 from srgmlib._base.markup import table_html
 from srgmlib._base.records import describe, read_record
 from srgmlib.book._checks.fields import NUMBER, fields_of
-from srgmlib.book._checks.guard import outputs_by_cell
 from srgmlib.book._checks.tolerances import read_ranges
 from srgmlib.book._folders import Folder, discover
-from srgmlib.book._scoreboard import VERDICTS_KEY, Row, rows_in, write_csv
+from srgmlib.book._stored import VERDICTS_KEY, Row, outputs_by_cell, rows_in
+from srgmlib.book._verdicts.rules import RULES, ExactRule, RunsRule
+from srgmlib.book._verdicts.scoreboard import write_csv
 from tools import scoreboard_html
 
 #: The part of _toc.yml at whose head the papers go.
@@ -153,6 +154,18 @@ class Benchmark(SphinxDirective):
         return _raw(table_html(cells) + below)
 
 
+class Rules(SphinxDirective):
+    """The rules for numbers, from their definitions."""
+
+    def run(self) -> list[nodes.Node]:
+        """Return the table."""
+        lines = ["| Rule | The printed number is | The acceptance range is |", "|---|---|---|"]
+        for rule in RULES:
+            if isinstance(rule, ExactRule | RunsRule):
+                lines.append(f"| `{rule.name}` | {rule.printed_is} | {rule.accepts} |")
+        return self.parse_text_to_nodes("\n".join(lines))
+
+
 def _citation(match: re.Match[str]) -> str:
     """Keep the page's own words for a work, and have the bibliography list and check it."""
     return f"[{match[2]}](/book/reference/bibliography.md){{cite:empty}}`{match[1]}`"
@@ -195,6 +208,7 @@ def setup(app: Sphinx) -> dict[str, Any]:
     app.add_directive("scoreboard", Scoreboard)
     app.add_directive("benchmark", Benchmark)
     app.add_directive("guarded-numbers", GuardedNumbers)
+    app.add_directive("rules", Rules)
     app.add_directive("optima", Optima)
     app.connect("doctree-resolved", _offer_the_runs)
     app.connect("config-inited", _add_papers, priority=100)

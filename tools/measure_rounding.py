@@ -16,6 +16,7 @@ from srgmlib._cli.reproduce import notebooks_of, place_of
 from srgmlib.book._checks import guard, tolerances
 from srgmlib.book._checks.runs import differences_in_runs
 from srgmlib.book._checks.tolerances import Difference, Ranges
+from srgmlib.book._stored import outputs_by_cell
 
 _GENERIC = "NUMBA_CPU_NAME=generic"
 _NO_VECTORS = "NPY_DISABLE_CPU_FEATURES=X86_V3,X86_V4"
@@ -42,7 +43,7 @@ def run(notebooks: list[Path], set_up: str, out: Path) -> None:
 def differences(notebook: Path, results: list[Path]) -> Iterator[Difference]:
     """Yield the differences between any two of a stored page and its runs in some folders."""
     pages = [notebook, *(folder / place_of(notebook) for folder in results)]
-    outputs = {page: guard.outputs_by_cell(page) for page in pages}
+    outputs = {page: outputs_by_cell(page) for page in pages}
     runs = {page: page.with_name(f"{page.stem}-runs.csv") for page in pages}
     runs[notebook] = runs[notebook].with_suffix(".csv.gz")
     for first, second in itertools.combinations(pages, 2):

@@ -14,8 +14,8 @@ from srgmlib._experiments.study import Case, optimum_of
 from srgmlib.book._checks.fields import NUMBER, words_of
 from srgmlib.book._checks.tolerances import differ_by_last_digit
 from srgmlib.book._folders import Folder, discover
-from srgmlib.book._lock import Lock
-from srgmlib.book._records import absent_series
+from srgmlib.book._provenance.lock import Lock
+from srgmlib.book._provenance.records import absent_series
 from srgmlib.chapters import effort
 
 _KEYS = ["chapter", "series", "model", "points"]
@@ -82,7 +82,8 @@ def _agree(column: object, stored: str, found: str) -> bool:
 
 def _rows_of(paper: Folder) -> Iterator[dict[str, str]]:
     seen = set()
-    for described in Lock(paper.path, "replication" * (paper.format > 1)).descriptions.values():
+    lock = Lock.read(paper.path, "replication") if paper.format > 1 else Lock()
+    for described in lock.descriptions.values():
         key = described.get("case"), described.get("stages")
         if "series" in described and key not in seen and described["series"] not in absent_series():
             seen.add(key)

@@ -5,9 +5,10 @@ from collections import Counter
 from html import escape
 
 from srgmlib.book._folders import Folder
-from srgmlib.book._rules import as_number
-from srgmlib.book._scoreboard import MARKS, Row, anchor, mark_of, tally
-from srgmlib.book._table import unbroken
+from srgmlib.book._stored import Row
+from srgmlib.book._verdicts.printed import as_number
+from srgmlib.book._verdicts.scoreboard import MARKS, anchor, mark_of, tally
+from srgmlib.book._verdicts.table import unbroken
 
 
 def _bar(rows: list[Row], longest: int) -> str:

@@ -7,6 +7,7 @@ import time
 from collections.abc import Iterator, Mapping
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -18,15 +19,15 @@ from srgmlib._base.files import write_whole
 from srgmlib._base.records import read_record
 from srgmlib._cli.notebooks import NotebookError, execute, parameter_names
 from srgmlib._data import workbook
-from srgmlib._experiments.study import SHARED_RUNS
 from srgmlib._optimizers import QUIET
-from srgmlib.book import _scoreboard as board
-from srgmlib.book._checks import build
+from srgmlib.book._checks.build import Build
 from srgmlib.book._checks.guard import Guard
-from srgmlib.book._claims import untrue_claims
 from srgmlib.book._dataset import reader_series
 from srgmlib.book._folders import discover, find, is_older_paper
-from srgmlib.book._published import unstored_entries
+from srgmlib.book._stored import EDITED_KEY, FAILED_KEY, MOVED_KEY, Row, rows_in, stored_in
+from srgmlib.book._verdicts.claims import untrue_claims
+from srgmlib.book._verdicts.published import unstored_entries
+from srgmlib.book._verdicts.scoreboard import NOT_APPLICABLE, tally, write_csv
 
 _TURNS = {"replication": 0, "comparison": 1}
 
@@ -38,12 +39,14 @@ def reproduce(
     workers: int | None = None,
     *,
     locked: bool = False,
+    storing: bool = False,
     read_options: Mapping[str, Any] | None = None,
 ) -> list[str]:
     """Write the executed notebooks, their runs and `scoreboard.csv` into `out`.
 
     Return what went wrong. If `locked`, each notebook must also run the experiment in its lock,
-    have records that are up to date, and give the outputs that it has stored.
+    have records that are up to date, and give the outputs that it has stored. If `storing`, what
+    it runs is about to become its own experiment, and is not compared with the stored one.
     """
     notebooks = notebooks_of(chapters)
     accepted = {path: parameter_names(path) for path in notebooks}
@@ -51,6 +54,7 @@ def reproduce(
     targets = {path: out / place_of(path) for path in sorted(notebooks, key=_place_in_book)}
     if any(target.resolve() == path.resolve() for path, target in targets.items()):
         raise InputError("That would write over the book's own notebooks. Name another folder.")
+    build = Build(locked and not storing, storing, str(out.resolve()))
     finished: list[Path] = []
 
     def run(path: Path) -> str:
@@ -65,8 +69,7 @@ def reproduce(
             problem = f"{name}: {error}"
         else:
             problem = "\n".join(f"{name}: {text}" for text in _faults(target, locked))
-            is_compared = locked and not build.is_storing() and not is_older_paper(path.parent)
-            if is_compared and not problem:
+            if build.is_guarded and not is_older_paper(path.parent) and not problem:
                 guard = Guard(path)
                 problem = guard.explanation(changes) if (changes := guard.page(target)) else ""
                 if path.stem == "replication":
@@ -79,10 +82,9 @@ def reproduce(
     cores = joblib.cpu_count() if workers is None else whole_number("workers", workers)
     at_once = min(cores, len(notebooks))
     print(f"Running {len(notebooks)} notebook(s), {at_once} at a time", flush=True)
-    settings = {build.RESULTS: str(out.resolve()), build.GUARDED: "1" if locked else None}
-    with build_environment(cores // at_once, settings), ThreadPoolExecutor(at_once) as pool:
+    with build_environment(cores // at_once, build), ThreadPoolExecutor(at_once) as pool:
         problems = list(filter(None, pool.map(run, notebooks)))
-    _sum_up([target for target in targets.values() if target.exists()], out)
+    _sum_up([target for target in targets.values() if target.exists()], out, storing)
     return problems
 
 
@@ -117,31 +119,31 @@ def _place_in_book(notebook: Path) -> tuple[int, str]:
 
 def _faults(executed: Path, locked: bool) -> list[str]:
     """Return what is wrong with a notebook that ran to its end, and so may lack a closing check."""
-    faults = board.stored_in(executed, board.FAILED_KEY)
+    faults = stored_in(executed, FAILED_KEY)
     if locked:
-        faults += board.stored_in(executed, board.EDITED_KEY) + untrue_claims(executed)
-        blank = [row for row in board.rows_in(executed) if row["rule"] and not row["expected"]]
+        faults += stored_in(executed, EDITED_KEY) + untrue_claims(executed)
+        blank = [row for row in rows_in(executed) if row["rule"] and not row["expected"]]
         faults += [f"Fill in `expected` for {_with_verdict(row)}." for row in blank]
     return faults
 
 
-def _with_verdict(row: board.Row) -> str:
+def _with_verdict(row: Row) -> str:
     return f"{row['table']}, {row['item']}: {row['verdict']}"
 
 
-def _sum_up(executed: list[Path], out: Path) -> None:
+def _sum_up(executed: list[Path], out: Path, storing: bool) -> None:
     """Write `scoreboard.csv`, and print the tally with whatever deserves a mention."""
-    rows = [row for notebook in executed for row in board.rows_in(notebook)]
-    board.write_csv(rows, out / "scoreboard.csv")
-    place = "Verdicts" if build.is_storing() else out / "scoreboard.csv"
-    print(f"{place}: {board.tally(rows) or 'no rows'}")
+    rows = [row for notebook in executed for row in rows_in(notebook)]
+    write_csv(rows, out / "scoreboard.csv")
+    place = "Verdicts" if storing else out / "scoreboard.csv"
+    print(f"{place}: {tally(rows) or 'no rows'}")
     for notebook in executed:
-        for text in board.stored_in(notebook, board.MOVED_KEY):
+        for text in stored_in(notebook, MOVED_KEY):
             print(f"{notebook.parent.name}: {text}")
     for row in rows:
-        if row["rule"] and not row["expected"] and row["verdict"] != board.NOT_APPLICABLE:
+        if row["rule"] and not row["expected"] and row["verdict"] != NOT_APPLICABLE:
             print(f"No verdict is expected yet for {_with_verdict(row)}.")
-    if any(board.stored_in(notebook, board.EDITED_KEY) for notebook in executed):
+    if any(stored_in(notebook, EDITED_KEY) for notebook in executed):
         print("The verdicts do not apply to runs that are not the chapter's own experiment.")
 
 
@@ -155,9 +157,7 @@ def record(chapter: str, out: Path, seed: int) -> None:
     given, problem = {"seed": whole_number("seed", seed, 0)}, ""
     with tempfile.TemporaryDirectory() as scratch:
         try:
-            with build_environment(
-                joblib.cpu_count(), {build.RESULTS: scratch, build.GUARDED: None}
-            ):
+            with build_environment(joblib.cpu_count(), Build(results=scratch)):
                 executed = Path(scratch, "executed.ipynb")
                 execute(folder.path / "replication.ipynb", executed, given, folder.path)
         except NotebookError as error:  # an unexpected verdict does not spoil the runs
@@ -195,23 +195,14 @@ def _validated(
 
 
 @contextmanager
-def build_environment(
-    cores_each: int, variables: Mapping[str, str | None] | None = None
-) -> Iterator[None]:
-    """Give the kernels started inside the block their share of the cores, and a folder of runs.
-
-    `variables` are set too; one whose value is None is removed.
-    """
+def build_environment(cores_each: int, build: Build) -> Iterator[None]:
+    """Make the kernels started inside the block part of a build, each with its share of cores."""
     before = dict(os.environ)
     try:
         with tempfile.TemporaryDirectory() as shared_runs:
-            settings = {"LOKY_MAX_CPU_COUNT": str(cores_each), "OPENBLAS_NUM_THREADS": "1"}
-            settings |= {QUIET: "1", SHARED_RUNS: shared_runs}
-            for name, value in {**settings, **(variables or {})}.items():
-                if value is None:
-                    os.environ.pop(name, None)
-                else:
-                    os.environ[name] = value
+            os.environ.update(replace(build, shared_runs=shared_runs).environment())
+            os.environ.update(LOKY_MAX_CPU_COUNT=str(cores_each), OPENBLAS_NUM_THREADS="1")
+            os.environ[QUIET] = "1"
             yield
     finally:
         os.environ.clear()

@@ -2,7 +2,6 @@
 
 import gzip
 import json
-import os
 import tempfile
 from pathlib import Path
 from typing import Any
@@ -11,10 +10,8 @@ from srgmlib._base import paths
 from srgmlib._base.errors import InputError
 from srgmlib._base.files import write_whole
 from srgmlib._cli.reproduce import notebooks_of, place_of, reproduce
-from srgmlib.book._checks.build import ACCEPT
-from srgmlib.book._folders import find
-from srgmlib.book._lock import write_lock
-from srgmlib.book._older_chapters import write_digest_lock
+from srgmlib.book._provenance.lock import write_lock
+from srgmlib.book._stored import FORMAT, read_notebook
 
 #: What JupyterLab folds, for each tag by which the book hides something.
 _FOLDS = {
@@ -28,25 +25,16 @@ _FOLDS = {
 def store_chapters(chapters: list[str]) -> None:
     """Take what the chapters (by default all) now run as their own experiments, if they pass."""
     with tempfile.TemporaryDirectory() as scratch:
-        runs, notes = Path(scratch, "runs"), Path(scratch, "notes")
-        notes.mkdir()
-        os.environ[ACCEPT] = str(notes)
-        try:
-            problems = reproduce(chapters, {}, runs, locked=True)
-        finally:
-            del os.environ[ACCEPT]
-        if problems:
+        runs = Path(scratch)
+        if problems := reproduce(chapters, {}, runs, locked=True, storing=True):
             raise InputError("\n".join([*problems, "Nothing was stored."]))
         notebooks = notebooks_of(chapters)
         for path in notebooks:
-            notebook = _tidied(json.loads((runs / place_of(path)).read_text(encoding="utf-8")))
+            notebook = _tidied(read_notebook(runs / place_of(path)))
             text = json.dumps(notebook, indent=1, ensure_ascii=False, sort_keys=True)
             write_whole(path, text + "\n")
         for path in {notebook.parent for notebook in notebooks} - {paths.BOOK}:
-            if find(str(path)).format == 1:
-                write_digest_lock(notes, path)
-                continue
-            write_lock(notes, path)
+            write_lock(runs, path)
             # A notebook writes a record only if the one in its folder is out of date.
             for record in (runs / path.name).glob("*.json"):
                 write_whole(path / record.name, record.read_bytes())
@@ -57,7 +45,7 @@ def store_chapters(chapters: list[str]) -> None:
 def _tidied(notebook: dict[str, Any]) -> dict[str, Any]:
     """Drop papermill's timestamps and paths, and fold what the book hides."""
     kernel = notebook["metadata"]["kernelspec"]
-    notebook["metadata"] = {"kernelspec": kernel, "language_info": {"name": "python"}}
+    notebook["metadata"] = {"kernelspec": kernel, "language_info": {"name": "python"}} | FORMAT
     for cell in notebook["cells"]:
         tags = cell["metadata"].get("tags", [])
         folds = {_FOLDS[tag]: True for tag in tags if tag in _FOLDS}

@@ -1,7 +1,6 @@
 """Optimizers run on cases, each beside the case's exact optimum."""
 
 import inspect
-import os
 import warnings
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass, field
@@ -27,8 +26,6 @@ from srgmlib._optimizers.runs import Runs
 ARRIVAL = 1e-4
 #: Why a run that kept to the bounds can end below the optimum.
 BELOW_OPTIMUM = "Either our optimum is too high, or rounding errors spoil the formula there."
-#: Names a folder, new for each build, through which notebooks share the runs that they repeat.
-SHARED_RUNS = "_SRGMLIB_SHARED_RUNS"
 
 
 class Case:
@@ -55,6 +52,9 @@ class Case:
         The part that is fitted, and the whole series.
     points : int
         The number of points fitted.
+    series, model_name : str
+        What the results call the series and the model: their own names, or the labels that
+        `for_each` was given.
     """
 
     _equivalent: tuple[str, Bounds] | None
@@ -72,6 +72,7 @@ class Case:
     ) -> None:
         self.label, self.model = _name_of(label), model
         self.whole = self.data = require_data(data)
+        self.series, self.model_name = self.whole.name, _name_of(model)
         if not isinstance(bounds, Mapping):
             raise InputError(f'Give the bounds by name, as in {{"a": (0, 1000)}}, not {bounds!r}.')
         if training is not None and training != 1:
@@ -109,13 +110,14 @@ class Case:
         labelled = (
             models.items() if isinstance(models, Mapping) else [(_name_of(m), m) for m in models]
         )
-        if not isinstance(series, Mapping):
-            return [cls(name, series, model, bounds, training=training) for name, model in labelled]
-        return [
-            cls(f"{label}, {name}", data, model, bounds, training=training)
-            for label, data in series.items()
-            for name, model in labelled
-        ]
+        cases = []
+        for label, data in series.items() if isinstance(series, Mapping) else [(None, series)]:
+            for name, model in labelled:
+                own = name if label is None else f"{label}, {name}"
+                cases.append(case := cls(own, data, model, bounds, training=training))
+                case.model_name = _name_of(name)
+                case.series = case.series if label is None else str(label)
+        return cases
 
     def __repr__(self) -> str:
         return f"<Case {self.label!r}: {self.points} points, bounds {self.bounds}>"
@@ -141,7 +143,9 @@ class Case:
 
 
 def _name_of(model: object) -> str:
-    return str(getattr(model, "__name__", getattr(model, "name", model))).strip("<>")
+    if callable(model) and hasattr(model, "__name__"):
+        return model.__name__.strip("<>")  # Python calls a lambda <lambda>
+    return str(getattr(model, "name", model))
 
 
 def optimum_of(case: Case, method: str) -> Optimum:
@@ -276,9 +280,11 @@ class Study(dict[str, dict[str, Trial]]):
         frames = []
         for label, trials in self.items():
             for name, trial in trials.items():
-                series, _, model = label.rpartition(", ")
-                labels = {"case": label, "series": series or trial.case.whole.name}
-                labels |= {"model": model if series else _name_of(trial.case.model)}
+                labels = {
+                    "case": label,
+                    "series": trial.case.series,
+                    "model": trial.case.model_name,
+                }
                 runs = trial.to_frame()
                 frames.append(pd.DataFrame(labels | {"optimizer": name}, runs.index).join(runs))
         if not frames:
@@ -401,14 +407,14 @@ def obstacle(case: Case, entrants: Mapping[str, Mapping[str, Any]]) -> str:
     return ""
 
 
-def trial_of(case: Case, arguments: dict[str, Any], experiment: str) -> Trial:
-    """Call `search` on a case; but once in a build, where a scrutiny repeats its replication.
+def trial_of(case: Case, arguments: dict[str, Any], experiment: str, shared_runs: str) -> Trial:
+    """Call `search` on a case; but only once, if there is a folder of `shared_runs`.
 
     Only a built-in model and optimizer are shared, as only a name says exactly what is run.
     The caller must report the `oddities`.
     """
     named = isinstance(case.model, str) and isinstance(arguments["optimizer"], str)
-    memory = joblib.Memory(os.environ.get(SHARED_RUNS) if named else None, verbose=0)
+    memory = joblib.Memory(shared_runs if shared_runs and named else None, verbose=0)
     arguments = {"bounds": case.bounds} | arguments
     runs = memory.cache(search)(case.data, case.model, **arguments)
     return Trial(case, runs, arguments.get("method", "lse"), experiment)

@@ -1,4 +1,4 @@
-"""Notebook outputs. `_guard` compares what they show with what the notebook has stored."""
+"""Notebook outputs. The guard compares what they show with what the notebook has stored."""
 
 import html
 from collections.abc import Collection, Sequence
@@ -12,8 +12,8 @@ from matplotlib.figure import Figure
 
 from srgmlib._base.drawing import STYLE
 from srgmlib._base.markup import caption_html, formatted, png_of, table_html
-from srgmlib.book import _scoreboard as board
 from srgmlib.book._checks.drawings import packed
+from srgmlib.book._stored import DRAWING_KEY, PLAIN_KEY, SOURCE_KEY, TOLERANCE_KEY
 
 
 @dataclass(frozen=True)
@@ -40,12 +40,12 @@ def say(text: str, plain: str = "") -> None:
     A build compares its words and its numbers with the stored ones. If they may vary, give `plain`
     to be compared instead.
     """
-    Output(plain or text, {"text/markdown": text}, {board.PLAIN_KEY: True} if plain else {}).show()
+    Output(plain or text, {"text/markdown": text}, {PLAIN_KEY: True} if plain else {}).show()
 
 
 def say_source(text: str) -> None:
     """Say where some results come from. That depends on the machine, so no build compares it."""
-    Output("Where the results come from", {"text/markdown": text}, {board.SOURCE_KEY: True}).show()
+    Output("Where the results come from", {"text/markdown": text}, {SOURCE_KEY: True}).show()
 
 
 class Timing(str):
@@ -93,7 +93,7 @@ def may_vary(because: str, *, by: float = 0, factor: float = 1) -> None:
     limits = [f"a factor of {factor:g}"] * (factor > 1) + [f"{by:g}"] * (by > 0)
     amount = " plus ".join(limits)
     text = f"On another processor, these numbers may differ by {amount}, because {because}"
-    tolerance = {board.TOLERANCE_KEY: {"by": by, "factor": factor}}
+    tolerance = {TOLERANCE_KEY: {"by": by, "factor": factor}}
     Output(text, {"text/html": caption_html(text)}, tolerance).show()
 
 
@@ -131,7 +131,7 @@ def show_figure(drawn: Any, caption: str) -> None:
     """
     picture = png_of(drawn)
     drawing = packed(drawn if isinstance(drawn, Figure) else drawn.figure)
-    Output("Figure", {"image/png": picture}, {"alt": caption, board.DRAWING_KEY: drawing}).show()
+    Output("Figure", {"image/png": picture}, {"alt": caption, DRAWING_KEY: drawing}).show()
     Output(caption, {"text/html": caption_html(caption)}).show()
 
 

@@ -1,6 +1,5 @@
-"""Find the chapters, and the code in their folders."""
+"""Find the chapters' folders, and read what they say of themselves."""
 
-import importlib
 import tomllib
 from dataclasses import dataclass, field
 from importlib.machinery import SourceFileLoader
@@ -13,20 +12,6 @@ from srgmlib._base.errors import InputError, one_of
 PAPER_FILE = "paper.toml"
 #: The same, for a chapter that reproduces no paper.
 CHAPTER_FILE = "chapter.toml"
-#: The files that `load_code` found in version 0.2.0, and the modules that they have become.
-MOVED_CODE = {
-    "shared/figures": "srgmlib.chapters.figures",
-    "shared/swarm": "srgmlib.chapters.surfaces",
-    "shared/three_stage": "srgmlib.chapters.three_stage",
-    "obl-gwo/effort": "srgmlib.chapters.effort",
-    "synthesis/ranking": "srgmlib.chapters.ranking",
-}
-#: The same, where the module's functions are no longer those of the file.
-REWRITTEN_CODE = {
-    "mwoa/whales": "srgmlib.chapters.whales",
-    "multiphase/designs": "srgmlib.chapters.designs",
-    "synthesis/shifting": "srgmlib.chapters.shifting",
-}
 
 
 @dataclass(frozen=True)
@@ -63,7 +48,8 @@ class Folder:
         return (self.path / PAPER_FILE).is_file()
 
 
-def _description(path: Path) -> Path | None:
+def toml_file_in(path: Path) -> Path | None:
+    """Return the file that makes a folder a chapter, if it has one."""
     files = [path / PAPER_FILE, path / CHAPTER_FILE]
     return next((file for file in files if file.is_file()), None)
 
@@ -91,7 +77,7 @@ def is_older_paper(path: Path) -> bool:
 
 def discover(book: Path = paths.BOOK) -> dict[str, Folder]:
     """Return the chapters in a book's folder by name, in the book's order."""
-    files = [_description(path) for path in sorted(book.iterdir())]
+    files = [toml_file_in(path) for path in sorted(book.iterdir())]
     folders = sorted((_read(file) for file in files if file), key=lambda folder: folder.order)
     return {folder.name: folder for folder in folders}
 
@@ -99,55 +85,12 @@ def discover(book: Path = paths.BOOK) -> dict[str, Folder]:
 def find(chapter: str) -> Folder:
     """Return the chapter that the working folder is, or the book's of that name, or a folder's."""
     here = Path.cwd()
-    if here.name == chapter and (file := _description(here)):
+    if here.name == chapter and (file := toml_file_in(here)):
         return _read(file)
     book = discover()
-    if chapter not in book and (file := _description(Path(chapter).resolve())):
+    if chapter not in book and (file := toml_file_in(Path(chapter).resolve())):
         return _read(file)
     return book[one_of("chapter", chapter, book)]
-
-
-def load_code(name: str) -> ModuleType:
-    """Import a Python file from a chapter's folder.
-
-    A notebook that is in a chapter's folder gets the files around it, and one that was downloaded
-    alone gets those installed with the library. Functions from the file can be sent to workers.
-
-    Parameters
-    ----------
-    name : str
-        The folder and the file, such as ``"mine/tables"``.
-    """
-    here = Path.cwd()
-    books = [here.parent, paths.BOOK] if _description(here) else [paths.BOOK]
-    for book in books:
-        if (file := book / f"{name}.py").is_file():
-            return import_file(file)
-    if name in MOVED_CODE:
-        return _forwarding(name, importlib.import_module(MOVED_CODE[name]))
-    if name in REWRITTEN_CODE:
-        raise ImportError(_where_it_went(name, REWRITTEN_CODE[name]))
-    raise ImportError(
-        f"There is no {name}.py. Name a chapter's folder and a file, as in mine/tables."
-    )
-
-
-def _where_it_went(name: str, module: str) -> str:
-    return (
-        f"{name}.py of version 0.2.0 has become {module}, whose functions differ. Use the book's "
-        "present notebook, which imports that; or copy the file from 0.2.0 beside your own."
-    )
-
-
-def _forwarding(name: str, moved: ModuleType) -> ModuleType:
-    """Return a module's names, and an explanation for any that it has lost."""
-
-    def lost(attribute: str) -> None:
-        raise AttributeError(f"There is no {attribute}. {_where_it_went(name, moved.__name__)}")
-
-    module = ModuleType(name)
-    vars(module).update(vars(moved), __getattr__=lost)
-    return module
 
 
 def import_file(file: Path) -> ModuleType:

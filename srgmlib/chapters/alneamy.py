@@ -113,7 +113,7 @@ def bootstrap_means(results: pd.DataFrame, size: int) -> pd.DataFrame:
     results = results.reindex(
         columns=[*dict.fromkeys([*results, *_KEYS, "rounded_mse", "recorded"])]
     )
-    results["interpretation"] = results["interpretation"].fillna("")
+    results["interpretation"] = results["interpretation"].astype(object).fillna("")
     for labels, runs in results.groupby(_KEYS, sort=False):
         seed = _HYBRID_SEED if labels[1].startswith("H") else _PLAIN_SEED
         cycles = bootstrap.samples(runs["cycles"], size, seed)

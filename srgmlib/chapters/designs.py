@@ -210,7 +210,7 @@ def plot_front(
             mew=1.4,
         )
     ax.set(xlabel=xlabel, ylabel="Median error", xlim=(0, None))
-    ax.legend()
+    figures.as_text(ax.legend())
     return ax
 
 

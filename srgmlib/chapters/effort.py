@@ -64,11 +64,13 @@ def cases(
     series: Mapping[str, Any], models: Mapping[str, Curve], box: Box
 ) -> list[Case]:
     """Return each model on each series."""
-    return [
-        Case(f"{name}, {label}", data, model, box, equivalent=equivalent(model, box))
-        for name, data in series.items()
-        for label, model in models.items()
-    ]
+    made = []
+    for name, data in series.items():
+        for label, model in models.items():
+            simpler = equivalent(model, box)
+            made.append(Case(f"{name}, {label}", data, model, box, equivalent=simpler))
+            made[-1].series, made[-1].model_name = name, label
+    return made
 
 
 def per_hour(data: srgm.FailureTimes) -> srgm.FailureCounts:

@@ -10,6 +10,7 @@ import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
+from matplotlib.legend import Legend
 from numpy.typing import NDArray
 
 import srgmlib as srgm
@@ -46,6 +47,12 @@ def panels(
     return figure, list(grid.flat[: len(titles)])
 
 
+def as_text(legend: Legend) -> None:
+    """Keep a dollar sign in a reader's label from starting a formula."""
+    for text in legend.get_texts():
+        text.set_parse_math(False)
+
+
 def finish(figure: Figure, xlabel: str, ylabel: str) -> Figure:
     """Label the panels' shared axes, and put one legend above them."""
     figure.supxlabel(xlabel, fontsize=11)
@@ -56,9 +63,10 @@ def finish(figure: Figure, xlabel: str, ylabel: str) -> Figure:
         handles |= dict(zip(labels, lines, strict=True))
     if handles:
         columns = min(len(handles), 4)
-        figure.legend(
+        legend = figure.legend(
             handles.values(), list(handles), loc="outside upper center", ncols=columns
         )
+        as_text(legend)
     return figure
 
 
@@ -67,7 +75,7 @@ def curves(data: Any, means: Mapping[str, Callable[[Array], Array]]) -> Axes:
     ax, times = data.plot(), np.linspace(0, data.end, 500)[1:]
     for label, mean in means.items():
         ax.plot(times, mean(times), label=label)
-    ax.legend()
+    as_text(ax.legend())
     return ax
 
 

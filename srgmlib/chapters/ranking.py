@@ -31,7 +31,7 @@ def plot_ranks(table: pd.DataFrame) -> Axes:
         colour, marker = ("C1", "s") if name in CONTROLS else ("C0", "o")
         ax.plot([row["rank_lower"], row["rank_upper"]], [y, y], "-", color=colour)
         ax.plot(row["rank"], y, marker, color=colour)
-    ax.set_yticks(range(len(table)), table.index)
+    ax.set_yticks(range(len(table)), table.index, parse_math=False)
     ax.set_xticks([1, *range(5, len(table) + 1, 5)])
     ax.set(xlabel="Rank (1 is best)", ylim=(len(table) - 0.5, -0.5))
     return ax

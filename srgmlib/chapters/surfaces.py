@@ -96,7 +96,7 @@ def moments(surface: Surface, panels: Mapping[str, Array]) -> Figure:
         surface.draw(ax)
         look: dict[str, Any] = {"color": AGENTS, "mec": "white", "mew": 0.5, "ms": 5}
         ax.plot(*points.T, "o", clip_on=False, label="points tried", **look)
-        ax.set_title(title, fontsize=10)
+        ax.set_title(title, fontsize=10, parse_math=False)
         ax.tick_params(labelsize=9)
     across, up = surface.box
     figure.supxlabel(across, fontsize=11)
@@ -126,7 +126,8 @@ def show_slider(surface: Surface, frames: list[Array], caption: str) -> None:
     JupyterLab strips SVG from an untrusted notebook, which uncovers a still picture inside it.
     """
     # Fixed margins keep each dot on the same pixel, whatever the fonts, so a build can check it.
-    figure = plt.figure(figsize=(6.4, 4.2), dpi=110, layout="none")
+    figure = plt.figure(figsize=(6.4, 4.2), dpi=110)
+    figure.set_layout_engine("none")
     ax = figure.add_axes((0.11, 0.12, 0.85, 0.85))
     surface.draw(ax)
     across, up = surface.box

@@ -89,7 +89,7 @@ def study(
 def _exact_fit(case: Case) -> dict[str, Any]:
     exact = srgm.fit_stages(case.data, case.model, 3, case.bounds)
     return {
-        "series": case.label.rpartition(", ")[0],
+        "series": case.series,
         "model": case.model,
         "optimum": exact.rmse,
         "free_optimum": srgm.fit_stages(case.data, case.model, 3).rmse,

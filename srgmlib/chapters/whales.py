@@ -52,7 +52,7 @@ def fitted_curves(results: pd.DataFrame, series: Mapping[str, Any]) -> Axes:
         label = model if own["optimizer"].nunique() == 1 else f"{model}, {optimizer}"
         ax.plot(times, curve, label=label)
     ax.set_title(name, parse_math=False)
-    ax.legend()
+    figures.as_text(ax.legend())
     return ax
 
 

@@ -13,11 +13,13 @@ import pytest
 import srgmlib as srgm
 from srgmlib import book
 from srgmlib.book import Case, Chapter, CheckFailed, Readings
-from srgmlib.book._claims import untrue_claims
 from srgmlib.book._folders import discover
-from srgmlib.book._published import BLANK, scored, unstored_entries
-from srgmlib.book._rules import as_number
-from srgmlib.book._scoreboard import EDITED_KEY, MARKS, REPEAT, rows_in, stored_in, unexpected
+from srgmlib.book._stored import EDITED_KEY, rows_in, stored_in
+from srgmlib.book._verdicts.claims import untrue_claims
+from srgmlib.book._verdicts.judging import readings_of, scored
+from srgmlib.book._verdicts.printed import as_number
+from srgmlib.book._verdicts.published import entry_of, unstored_entries
+from srgmlib.book._verdicts.scoreboard import MARKS, REPEAT, unexpected
 
 ROOT = Path(__file__).parents[2]
 PAPERS = [name for name, folder in discover().items() if folder.is_paper]
@@ -143,19 +145,20 @@ def test_a_notebook_has_no_markup_that_jupyterlab_shows_raw_and_folds_what_the_b
 
 
 def test_a_number_that_only_another_reading_gives_is_inconclusive_and_names_it():
-    entry = BLANK | {"rule": "mean of 30", "published": "80.9%"}
+    entry = entry_of({"table": "1", "item": "saving", "rule": "mean of 30", "published": "80.9%"})
     near, far = (np.random.default_rng(0).normal(centre, 1, 90) for centre in (81, 60))
     for ours, verdict, reading in [
         (near, "reproduced", ""),
         (Readings(near, {"other": far}), "reproduced", ""),
         (Readings(far, {"first": far, "second": near}), "inconclusive", "second"),
+        (Readings(far, {"a single run": near[:1]}), "differs", ""),
         (Readings(far, {"other": far}), "differs", ""),
     ]:
-        row = scored(entry, ours, True)
+        row = scored(entry, readings_of(ours, entry.rule), True)
         assert (row["verdict"], row["reading"]) == (verdict, reading)
     assert "differs, not reproduced" in unexpected(row | {"expected": "reproduced"})
     with pytest.raises(ValueError, match="one value for each run"):
-        scored(entry, np.ones((3, 3)), True)
+        readings_of(np.ones((3, 3)), entry.rule)
 
 
 def test_a_plain_function_can_stand_for_an_entrant_and_is_told_of_the_population():

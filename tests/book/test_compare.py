@@ -11,11 +11,10 @@ import pandas as pd
 import pytest
 
 import srgmlib as srgm
-from srgmlib.book import Case, Chapter, CheckFailed, show_source
-from srgmlib.book._checks import build
-from srgmlib.book._description import plain
-from srgmlib.book._lock import write_lock
-from srgmlib.chapters import effort
+from srgmlib.book import Case, Chapter, CheckFailed, show_figure, show_source
+from srgmlib.book._provenance.description import plain
+from srgmlib.book._provenance.lock import write_lock
+from srgmlib.chapters import effort, figures
 from tools.cells import run_all
 
 OHBA, BOUNDS = srgm.load("ohba"), {"a": (0, 1000), "b": (0, 1)}
@@ -41,14 +40,14 @@ def verdicts(chapter, results):
 
 
 @pytest.fixture
-def chapter(tmp_path, monkeypatch):
+def chapter(tmp_path, in_build):
     """A small chapter of format 2, with a lock."""
     (folder := tmp_path / "small").mkdir()
     (folder / "paper.toml").write_text("format = 2\n[protocol]\nruns = 20\n")
     (folder / "published.csv").write_text(PUBLISHED)
-    with monkeypatch.context() as storing:
-        storing.setenv(build.ACCEPT, str(tmp_path / "notes"))
-        run(Chapter(str(folder)))
+    in_build(is_storing=True, results=str(tmp_path / "notes"))
+    run(Chapter(str(folder)))
+    in_build()
     write_lock(tmp_path / "notes", folder)
     return Chapter(str(folder))
 
@@ -80,6 +79,31 @@ def test_an_added_optimizer_or_model_joins_the_table_and_the_papers_rows_keep_th
     assert len(added.groupby(["case", "optimizer"])) == 3 and "ohba, rayleigh" in set(added["case"])
     assert "&lt;b&gt;mine" in table._repr_html_() and "<b>mine" not in table._repr_html_()
     assert not chapter.matches(results) and chapter.matches(run(chapter))
+
+
+def test_a_label_is_only_a_label(chapter):
+    case = Case("Ohba, first 19 weeks", OHBA, "goel-okumoto", BOUNDS)
+    cases = [case, *Case.for_each({"a, b": OHBA}, {"<b>c, d</b>": "power"}, BOUNDS)]
+    cases.append(Case("<b>x</b>", OHBA, "power", BOUNDS))
+    study = chapter.study(cases, {"cost $5_$": "pso"}, runs=2, iterations=5)
+    assert study.to_frame()[["case", "series", "model"]][::2].to_numpy().tolist() == [
+        ["Ohba, first 19 weeks", "ohba", "goel-okumoto"],
+        ["a, b, <b>c, d</b>", "a, b", "<b>c, d</b>"],
+        ["<b>x</b>", "ohba", "power"],
+    ]
+    show_figure(figures.convergence(study, ["cost $5_$"]), "It is drawn.")
+    show_figure(figures.curves(OHBA, {"cost $5_$": np.sqrt}), "So is this.")
+
+
+@pytest.mark.parametrize(
+    ("value", "reason"), [(np.inf, "infinite in 8"), (np.nan, "no value for 8")]
+)
+def test_runs_with_no_finite_value_give_a_table_and_the_reason(chapter, value, reason):
+    results = run(chapter)
+    results["cycles"] = results["cycles"].where(results["run"] >= 8, value)
+    table = chapter.compare("Table 1", results)
+    assert table.to_frame().loc[2, "verdict"] == "inconclusive" and reason in table._repr_html_()
+    show_figure(table.plot(), "It is drawn.")
 
 
 def test_the_verdicts_go_with_an_edit_and_return_when_it_is_undone(chapter, capsys):

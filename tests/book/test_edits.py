@@ -13,7 +13,7 @@ import srgmlib as srgm
 from srgmlib._base import paths
 from srgmlib.book import Case, Chapter
 from srgmlib.book._folders import discover
-from srgmlib.book._scoreboard import EDITED_KEY
+from srgmlib.book._stored import EDITED_KEY
 from tools.cells import code_of, run_all
 
 pytestmark = [pytest.mark.slow, pytest.mark.usefixtures("stages_once")]

@@ -1,6 +1,5 @@
 """Planted faults: proof that the guard can fail, and says why. None runs a whole chapter."""
 
-import copy
 import re
 import shutil
 import subprocess
@@ -15,12 +14,11 @@ import pytest
 import srgmlib as srgm
 from srgmlib import book
 from srgmlib.book import Case, Chapter, CheckFailed
-from srgmlib.book._checks import build
 from srgmlib.book._checks.guard import Guard
 from srgmlib.book._checks.tolerances import write_ranges
-from srgmlib.book._claims import untrue_claims
-from srgmlib.book._records import RecordedRuns
-from srgmlib.book._scoreboard import DRAWING_KEY, rows_in
+from srgmlib.book._provenance.records import RecordedRuns
+from srgmlib.book._stored import DRAWING_KEY, rows_in
+from srgmlib.book._verdicts.claims import untrue_claims
 from srgmlib.chapters import alneamy, shifting
 from tools.cells import code_of, run_all
 
@@ -162,8 +160,8 @@ def test_a_listing_may_change_its_comments_but_not_its_code(shown, differences):
 
 
 @pytest.fixture
-def guarded(monkeypatch):
-    monkeypatch.setenv(build.GUARDED, "1")
+def guarded(in_build):
+    in_build(is_guarded=True)
 
 
 def cells_until(page, text, **parameters):
@@ -229,14 +227,14 @@ def test_a_claim_whose_bold_verdict_is_changed_fails(tmp_path):
 
 
 def test_another_seed_may_move_a_verdict_between_reproduced_and_inconclusive_only(capsys):
-    stored = rows_in(BOOK / "gwo" / "replication.ipynb")
-    row = next(row for row in stored if row["expected"] == "reproduced")
-
     def check(seed, verdict):
-        chapter = Chapter("gwo", seed=seed)
-        chapter._rows["any", "row"] = copy.deepcopy(row) | {"verdict": verdict}
+        chapter, supported = Chapter("gwo", seed=seed), None if verdict == "inconclusive" else False
+        chapter.table(row["table"], "", {label: {column: book.Claim(supported, "")}})
         chapter.check()
 
+    stored = rows_in(BOOK / "gwo" / "replication.ipynb")
+    row = next(row for row in stored if (row["rule"], row["expected"]) == ("claim", "reproduced"))
+    label, column = row["item"].split(": ")
     check(7, "inconclusive")
     assert "verdicts moved" in capsys.readouterr().out
     for seed, verdict in [(7, "differs"), (0, "inconclusive")]:

@@ -16,10 +16,17 @@ import srgmlib as srgm
 from srgmlib._base.paths import BOOK
 from srgmlib._cli import store
 from srgmlib.book import Case, _display
-from srgmlib.book._checks.guard import Guard, outputs_by_cell
+from srgmlib.book._checks.guard import Guard
 from srgmlib.book._checks.tolerances import is_a_check, read_ranges
-from srgmlib.book._published import read_published, unstored_entries
-from srgmlib.book._scoreboard import DRAWING_KEY, SOURCE_KEY, TOLERANCE_KEY, VERDICTS_KEY, stored_in
+from srgmlib.book._stored import (
+    DRAWING_KEY,
+    SOURCE_KEY,
+    TOLERANCE_KEY,
+    VERDICTS_KEY,
+    outputs_by_cell,
+    stored_in,
+)
+from srgmlib.book._verdicts.published import read_published, unstored_entries
 from srgmlib.chapters import figures
 from tools.optima import mistakes_in_optima
 

@@ -10,12 +10,12 @@ import pytest
 
 from srgmlib._cli import reproduce as commands
 from srgmlib._cli.store import store_chapters
-from srgmlib.book._checks import build
+from srgmlib.book._checks.build import Build
 from srgmlib.book._checks.guard import Guard
-from srgmlib.book._lock import Lock
-from srgmlib.book._older_chapters import migrated_whale_runs
-from srgmlib.book._records import RecordedRuns
-from srgmlib.book._scoreboard import COLUMNS, rows_in
+from srgmlib.book._provenance.lock import Lock
+from srgmlib.book._provenance.migration import migrated_whale_runs
+from srgmlib.book._provenance.records import RecordedRuns
+from srgmlib.book._stored import COLUMNS, rows_in
 from tools import build_book
 from tools.book_extension import contents
 from tools.cells import code_of, run_all
@@ -214,14 +214,14 @@ def test_a_whale_record_of_format_1_opens_and_is_not_taken_for_another_experimen
     assert "of another experiment" in outputs[-1].data["text/markdown"]
 
     stored = json.loads((whales / "record.json").read_text())
-    locked = Lock(whales, "replication").descriptions.values()
+    locked = Lock.read(whales, "replication").descriptions.values()
     runs = pd.concat(RecordedRuns.of(migrated_whale_runs(stored, locked)).runs.values())
     errors = runs.query("case == 'tohma-46, power' and optimizer == 'MWOA'")["error"]
     assert errors.tolist() == stored["cells"]["tohma-46, power"]["MWOA"]
 
 
-def test_without_the_workbook_the_whale_chapter_is_whole(whales, tmp_path, monkeypatch):
-    monkeypatch.setenv(build.RESULTS, str(tmp_path / "out"))
+def test_without_the_workbook_the_whale_chapter_is_whole(whales, tmp_path, in_build):
+    in_build(results=str(tmp_path / "out"))
     variables, outputs = run_all(code_of(whales / "replication.ipynb"), whales)
     board = pd.DataFrame(variables["chapter"].rows)
     assert set(board.loc[~board["item"].str.startswith("tohma-111"), "source"]) == {"recorded"}
@@ -243,7 +243,7 @@ def test_without_the_workbook_the_whale_chapter_is_whole(whales, tmp_path, monke
 
 def test_srgm_record_copies_what_the_chapter_wrote(workbook, tmp_path, monkeypatch):
     def execute(*_):  # nbval has checked that the chapter's runs are those of this record
-        made = build.file_in(build.RESULTS, "mwoa", "record.json")
+        made = Build.current().result_file("mwoa", "record.json")
         shutil.copy(ROOT / "book" / "mwoa" / "record.json", made)
 
     monkeypatch.setattr(commands, "execute", execute)

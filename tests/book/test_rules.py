@@ -4,11 +4,15 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from srgmlib.book import Claim, best, draws, lower, mean, spread
-from srgmlib.book._rules import judge
+from srgmlib.book._verdicts.rules import RULES, RunsRule, rule_named, usual_range
 
 RUNS = np.random.default_rng(0).normal(100, 1, 300)
 STUCK = np.append(RUNS, [1e6] * 15)
 ERRORS = 5 + np.random.default_rng(0).exponential(1, 120)
+
+
+def judge(rule, printed, ours, **options):
+    return rule_named(rule).judge(printed, ours, **options)
 
 
 @pytest.mark.parametrize(
@@ -23,7 +27,8 @@ ERRORS = 5 + np.random.default_rng(0).exponential(1, 120)
         ("optimum", "16.626", 16.6277, "differs"),
         ("value", "3.76e-4", 3.7644e-4, "reproduced"),
         ("value", "3.78e-4", 3.7644e-4, "differs"),
-        ("value", "1.0", np.nan, "differs"),
+        ("optimum", "-350", -359.88, "differs"),  # a log-likelihood
+        ("optimum", "-365", -359.88, "improved"),
         ("draw", "102.5", draws(RUNS), "reproduced"),
         ("draw", "106.0", draws(RUNS), "differs"),
         ("draw", "106.0", draws(STUCK), "inconclusive"),  # stuck runs are kept
@@ -40,7 +45,6 @@ ERRORS = 5 + np.random.default_rng(0).exponential(1, 120)
         ("mean of 100", "100.30", mean(RUNS), "reproduced"),
         ("mean of 100", "100.90", mean(RUNS), "differs"),
         ("mean of 100", "100.90", mean(STUCK), "inconclusive"),
-        ("mean of 100", "10.00", mean([]), "differs"),
         ("spread of 30", "1.2", spread(RUNS), "inconclusive"),
         ("spread of 30", "3.0", spread(RUNS), "differs"),
         ("spread of 30", "3.0", spread(STUCK), "inconclusive"),
@@ -94,9 +98,7 @@ def test_a_true_best_is_seldom_outside_the_band(count):
     assert outside <= 10
 
 
-@pytest.mark.parametrize(
-    ("rule", "ours"), [("drew", draws(RUNS)), ("draw", 1.0), ("value", draws(RUNS)), ("claim", 1.0)]
-)
+@pytest.mark.parametrize(("rule", "ours"), [("draw", 1.0), ("value", draws(RUNS)), ("claim", 1.0)])
 def test_a_rule_refuses_the_wrong_kind_of_evidence(rule, ours):
     with pytest.raises(ValueError, match="The rule"):
         judge(rule, "1.0", ours)
@@ -123,7 +125,40 @@ def test_a_tick_never_survives_an_error_of_a_quarter_and_the_band_is_what_is_acc
 ):
     rule = "draw" if evidence is draws else "mean of 30"
     ours, printed = evidence(centre * (1 + scatter * (RUNS - 100))), round(centre * factor, 5)
-    verdict, low, high = judge(rule, f"{printed:.5f}", ours)
+    verdict, low, high, _ = judge(rule, f"{printed:.5f}", ours)
     assert (verdict != "differs") == (low <= printed <= high)
     if verdict == "reproduced":
         assert judge(rule, f"{1.25 * printed:.5f}", ours).verdict == "differs"
+
+
+@pytest.mark.parametrize(
+    ("rule", "ours", "reason"),
+    [
+        ("value", np.nan, "not a finite number"),
+        ("mean of 100", mean([]), "at least two"),
+        ("spread of 30", spread([5.0]), "at least two"),
+        ("draw", draws([*RUNS, np.nan]), "no value for 1 of our 301 runs"),
+        ("best of 30", best([*ERRORS, np.nan], 30), "no value for 1 of our 121 runs"),
+        ("mean of 30", mean([*RUNS, *[np.inf] * 50]), "infinite in 50 of our 350 runs"),
+    ],
+)
+def test_runs_that_give_no_range_give_no_cross_and_say_why(rule, ours, reason):
+    judgement = judge(rule, "10.0", ours)
+    assert judgement.verdict == "inconclusive" and reason in judgement.reason
+
+
+def test_a_rule_is_whole_or_unknown():
+    with pytest.raises(ValueError, match="Unknown rule 'mode of N'"):
+        rule_named("mode of 30")
+    with pytest.raises(ValueError, match="number of the paper's runs"):
+        rule_named("mean of N")
+    with pytest.raises(TypeError, match="statistic"):
+        RunsRule(name="mode of N", printed_is="", accepts="", acceptance_range=usual_range)
+
+
+@pytest.mark.parametrize("rule", [r.name for r in RULES if isinstance(r, RunsRule)])
+def test_every_rule_accepts_its_own_statistic_and_not_ten_times_that(rule):
+    rule = rule_named(rule.replace("N", "30"))
+    ours = rule.summed_up(RUNS)
+    assert rule.judge(f"{ours.shown:.3f}", ours).verdict in ("reproduced", "inconclusive")
+    assert rule.judge(f"{10 * ours.shown:.3f}", ours).verdict in ("differs", "improved")

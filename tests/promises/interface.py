@@ -89,7 +89,7 @@ def vocabularies(root):
     from srgmlib import book
     from srgmlib._cli import app
     from srgmlib._optimizers import function_of
-    from srgmlib.book._scoreboard import COLUMNS
+    from srgmlib.book._stored import COLUMNS
 
     data, times = srgm.load("tandem-1"), srgm.load("s2")
     search = srgm.evolve_designs(times, generations=1, population=4, runs=1, workers=1)

@@ -1,6 +1,7 @@
 """A reader's chapter that an earlier release wrote still runs, and gives its verdicts.
 
-`format_1/bats` is what `srgm new bats` wrote at commit fe6a1ca.
+`format_1/bats` is what `srgm new bats` wrote at commit fe6a1ca. `format_2/owls` is what it wrote at
+commit 9e43252, with two more cells that were stored then: a curve, a record and `may_vary`.
 """
 
 import importlib
@@ -12,9 +13,9 @@ from pathlib import Path
 import pytest
 
 import srgmlib as srgm
+from srgmlib._cli.reproduce import reproduce
 from srgmlib._cli.store import store_chapters
 from srgmlib.book import Case, Chapter, load_code
-from srgmlib.book._checks import build
 from tools.cells import code_of, run_all
 
 FORMAT_1 = Path(__file__).with_name("format_1")
@@ -37,10 +38,20 @@ def test_it_gives_its_verdict_and_still_notices_an_edit(bats):
 @pytest.mark.slow
 def test_storing_it_again_gives_the_same_lock(bats):
     store_chapters([str(bats)])
-    assert (bats / "lock.json").read_text() == (FORMAT_1 / "bats" / "lock.json").read_text()
+    now, before = (json.loads((f / "lock.json").read_text()) for f in (bats, FORMAT_1 / "bats"))
+    assert now == before
 
 
-def test_its_ways_of_reading_and_writing_a_record_still_work(bats, monkeypatch, no_workbook):
+@pytest.mark.slow
+def test_a_chapter_of_format_2_passes_a_build_with_its_own_lock_record_and_outputs(tmp_path):
+    owls = shutil.copytree(FORMAT_1.with_name("format_2") / "owls", tmp_path / "owls")
+    assert reproduce([str(owls)], {}, tmp_path / "out", locked=True) == []
+    assert ",reproduced,reproduced," in (tmp_path / "out" / "scoreboard.csv").read_text()
+    edited = [cell.replace("(0, 1000)", "(0, 500)") for cell in code_of(owls / "replication.ipynb")]
+    assert run_all(edited, owls)[0]["chapter"].rows[0]["verdict"] == "not-applicable"
+
+
+def test_its_ways_of_reading_and_writing_a_record_still_work(bats, in_build, no_workbook):
     (bats / "lock.json").unlink()
     (bats / "paper.toml").write_text('record = "whale-runs"\n')
     shutil.copy(FORMAT_1 / "whale-runs.json", bats / "record.json")
@@ -54,7 +65,7 @@ def test_its_ways_of_reading_and_writing_a_record_still_work(bats, monkeypatch, 
     )
     assert "tohma-111, power" in results and recorded == [k for k in results if "46" in k] != []
 
-    monkeypatch.setenv(build.RESULTS, str(bats.parent / "out"))
+    in_build(results=str(bats.parent / "out"))
     assert Chapter(str(bats), live=True).recorded("slow", lambda: {"x": 1}) == {"x": 1}
     written = json.loads((bats.parent / "out" / "bats" / "slow.json").read_text())
     assert (written["kind"], written["format"], written["results"]) == ("experiment", 1, {"x": 1})

@@ -17,8 +17,8 @@ from srgmlib._experiments.designs import evolution
 from srgmlib._experiments.designs.design import trials
 from srgmlib._toolbox.outlook.assess import assess_under
 from srgmlib.book import load_code
-from srgmlib.book._lock import Lock
-from srgmlib.book._records import RecordedRuns
+from srgmlib.book._provenance.lock import Lock
+from srgmlib.book._provenance.records import RecordedRuns
 
 FORMAT_1 = Path(__file__).with_name("format_1")
 STORED = sorted(Path(__file__).parent.glob("format_*/*.json"))
@@ -105,7 +105,8 @@ def test_stored_runs_unpack_into_one_row_for_each_run(name):
     assert record.confirmed_by(again) == set(record.runs)
 
 
-def test_a_stored_lock_of_format_2_holds_its_own_experiments_and_no_other():
-    lock = Lock(FORMAT_1.with_name("format_2"), "replication")
+@pytest.mark.parametrize("folder", ["format_2", "format_3"])
+def test_a_stored_lock_holds_its_own_experiments_and_no_other(folder):
+    lock = Lock.read(FORMAT_1.with_name(folder), "replication")
     assert [each["optimizer"] for each in lock.descriptions.values()] == ["MWOA", "WOA"]
     assert all(map(lock.holds, lock.descriptions)) and not lock.holds("another")

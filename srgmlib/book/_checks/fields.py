@@ -8,10 +8,18 @@ from typing import Any, NamedTuple
 
 import lxml.html
 
+from srgmlib._base.syntax import without_docstrings
 from srgmlib._base.types import Array
-from srgmlib.book import _scoreboard as board
 from srgmlib.book._checks import drawings
-from srgmlib.book._code import without_docstrings
+from srgmlib.book._stored import (
+    COLUMNS,
+    DRAWING_KEY,
+    PLAIN_KEY,
+    SOURCE_KEY,
+    VERDICTS_KEY,
+    Outputs,
+    Row,
+)
 
 #: A digit that is part of a name, as in tohma-111 or sys1, belongs to the word.
 NUMBER = re.compile(r"(?<![\w.-])[-−+]?\d+(?:,\d{3}(?!\d))*(?:\.\d+)?(?:e[-+]?\d+)?(?![\w])")
@@ -19,8 +27,6 @@ _TIMING = re.compile(r'<span class="srgm-timing">(.*?)</span>')
 _LISTING = re.compile(r"```python\n(.*)```", re.DOTALL)
 #: A place quotes this many characters of its sentence or caption.
 _QUOTED = 60
-
-Outputs = list[dict[str, Any]]
 
 
 class Field(NamedTuple):
@@ -56,11 +62,11 @@ def fields_of(outputs: Outputs, unread: set[str]) -> Iterator[Field]:
 def _in_output(output: dict[str, Any], unread: set[str]) -> Iterator[Field]:
     data = {kind: "".join(value) for kind, value in output.get("data", {}).items()}
     metadata = {k: v for k, v in output.get("metadata", {}).items() if k not in unread}
-    if metadata.get(board.SOURCE_KEY):  # it says where results came from, on this machine
+    if metadata.get(SOURCE_KEY):  # it says where results came from, on this machine
         return
     if "image/png" in data:
         yield Field("A figure", "a picture")
-    elif metadata.get(board.PLAIN_KEY) or not {"text/html", "text/markdown"} & set(data):
+    elif metadata.get(PLAIN_KEY) or not {"text/html", "text/markdown"} & set(data):
         yield from (_prose("The result", line) for line in data.get("text/plain", "").splitlines())
     elif "text/html" in data:
         yield from _in_html(data["text/html"], unread)
@@ -69,9 +75,9 @@ def _in_output(output: dict[str, Any], unread: set[str]) -> Iterator[Field]:
         yield from (Field("A listing", line.strip(), fixed=True) for line in code.splitlines())
     else:
         yield _prose("The sentence", _TIMING.sub("(timing)", data["text/markdown"]))
-    if board.DRAWING_KEY in metadata:
-        yield from _in_drawing(metadata[board.DRAWING_KEY], metadata["alt"])
-    for row in metadata.get(board.VERDICTS_KEY, ()):
+    if DRAWING_KEY in metadata:
+        yield from _in_drawing(metadata[DRAWING_KEY], metadata["alt"])
+    for row in metadata.get(VERDICTS_KEY, ()):
         yield from _in_scoreboard(row)
 
 
@@ -89,9 +95,9 @@ def _in_drawing(drawing: dict[str, Any], caption: str) -> Iterator[Field]:
         yield Field(f"{figure}, {place}", f"{len(points)} points", fixed=True, points=points)
 
 
-def _in_scoreboard(row: board.Row) -> Iterator[Field]:
+def _in_scoreboard(row: Row) -> Iterator[Field]:
     unchecked = {"source", "ours"} if row.get("is_timing") else {"source"}
-    for column in (name for name in board.COLUMNS if name not in unchecked):
+    for column in (name for name in COLUMNS if name not in unchecked):
         text = str(row.get(column, ""))
         if text and column in ("low", "high"):
             text = f"{float(text):.4e}"

@@ -5,18 +5,27 @@ move, and timings are not compared.
 """
 
 import itertools
-import json
 from collections.abc import Iterable, Iterator
 from pathlib import Path
 
 import numpy as np
 
 from srgmlib._base import paths
-from srgmlib.book import _scoreboard as board
 from srgmlib.book._checks import drawings, tolerances
-from srgmlib.book._checks.fields import NUMBER, Field, Outputs, fields_of, words_of
-from srgmlib.book._checks.runs import differences_in_runs
+from srgmlib.book._checks.build import advice
+from srgmlib.book._checks.fields import NUMBER, Field, fields_of, words_of
+from srgmlib.book._checks.runs import LABELS, differences_in_runs
 from srgmlib.book._checks.tolerances import Difference
+from srgmlib.book._stored import (
+    DRAWING_KEY,
+    FORMAT,
+    TOLERANCE_KEY,
+    VERDICTS_KEY,
+    Outputs,
+    outputs_by_cell,
+    read_notebook,
+    stored_in,
+)
 
 _MOST_LINES = 6
 
@@ -28,11 +37,12 @@ class Guard:
         self.notebook = notebook
         self._ranges = tolerances.read_ranges(notebook)
         # `may_vary` says which cells vary, but not which runs or which rows of the scoreboard.
-        self._has_downloads = not board.stored_in(notebook, board.TOLERANCE_KEY)
+        self._has_downloads = not stored_in(notebook, TOLERANCE_KEY)
+        self._has_format_1 = FORMAT.keys().isdisjoint(read_notebook(notebook)["metadata"])
 
     def cell(self, stored: Outputs, fresh: Outputs) -> list[str]:
         """Compare one cell's outputs."""
-        stated = [o["metadata"].get(board.TOLERANCE_KEY) for o in stored if "metadata" in o]
+        stated = [o["metadata"].get(TOLERANCE_KEY) for o in stored if "metadata" in o]
         found = differences(stored, fresh, with_scoreboard=self._has_downloads)
         if any(stated):
             return _messages(_beyond_stated(found, **next(filter(None, stated))))
@@ -43,7 +53,8 @@ class Guard:
     def runs(self, results: Path) -> list[str]:
         """Compare the page's stored runs with those that it has written into a folder."""
         name = f"{self.notebook.stem}-runs.csv"
-        found = differences_in_runs(self.notebook.with_name(f"{name}.gz"), results / name)
+        stored, unchecked = self.notebook.with_name(f"{name}.gz"), LABELS * self._has_format_1
+        found = differences_in_runs(stored, results / name, unchecked)
         return self._unmeasured(d for d in found if self._has_downloads or d.values is None)
 
     def page(self, executed: Path) -> list[str]:
@@ -68,32 +79,16 @@ class Guard:
         return _messages(d for d in found if not tolerances.is_measured(d, self._ranges or {}))
 
 
-def advice(chapter: str) -> str:
-    """Say how to accept a change to a chapter."""
-    return f"If the change is meant, run: make notebooks CHAPTERS={chapter}"
-
-
-def outputs_by_cell(notebook: Path) -> list[Outputs]:
-    """Return the outputs of each of a notebook's own code cells."""
-    cells = json.loads(notebook.read_text(encoding="utf-8"))["cells"]
-    return [
-        cell["outputs"]
-        for cell in cells
-        if cell["cell_type"] == "code"
-        and "injected-parameters" not in cell["metadata"].get("tags", [])
-    ]
-
-
 def differences(
     stored: Outputs, fresh: Outputs, *, with_scoreboard: bool = True
 ) -> Iterator[Difference]:
     """Yield each way in which a cell's outputs differ, beyond a number's last digit."""
     keys = {key for output in stored for key in output.get("metadata", {})}
-    unread = {board.DRAWING_KEY} - keys  # an earlier release stored no figure's data
-    if board.TOLERANCE_KEY in keys:  # where numbers may vary, so may marks and figures
-        unread |= {"srgm-verdict", board.DRAWING_KEY}
+    unread = {DRAWING_KEY} - keys  # an earlier release stored no figure's data
+    if TOLERANCE_KEY in keys:  # where numbers may vary, so may marks and figures
+        unread |= {"srgm-verdict", DRAWING_KEY}
     if not with_scoreboard:
-        unread.add(board.VERDICTS_KEY)
+        unread.add(VERDICTS_KEY)
     for old, new in itertools.zip_longest(fields_of(stored, unread), fields_of(fresh, unread)):
         if old is None or new is None:
             verb, field = ("is new", new) if old is None else ("is no longer shown", old)

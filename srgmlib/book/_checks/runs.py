@@ -1,6 +1,6 @@
 """Compare runs that were made again with stored ones, run by run."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from pathlib import Path
 
 import numpy as np
@@ -17,6 +17,8 @@ _STRAYS_ALONE = 0.02
 _KEYS = ["case", "optimizer", "experiment", "interpretation", "run"]
 #: These depend on the clock, and on which data a machine has.
 _UNCHECKED = ["seconds", "recorded"]
+#: Version 0.3.0 took these from the case's label, so what it stored in them may be wrong.
+LABELS = ["series", "model"]
 
 
 def distances(stored: "pd.Series[float]", fresh: "pd.Series[float]") -> Array:
@@ -30,9 +32,11 @@ def distances(stored: "pd.Series[float]", fresh: "pd.Series[float]") -> Array:
     return np.where(np.isclose(old, new, tolerance, _FLOOR, equal_nan=True), 0, relative)
 
 
-def differences_in_runs(stored: Path, fresh: Path) -> Iterator[Difference]:
+def differences_in_runs(
+    stored: Path, fresh: Path, unchecked: Sequence[str] = ()
+) -> Iterator[Difference]:
     """Yield each way in which two files of a page's runs differ. A page may have none."""
-    old, new = _read(stored), _read(fresh)
+    old, new = _read(stored, unchecked), _read(fresh, unchecked)
     if len(old) != len(new) or list(old) != list(new):
         was, now = (f"{len(runs)} rows" for runs in (old, new))
         odd = "".join(f" Only one has the column `{name}`." for name in sorted({*old} ^ {*new}))
@@ -71,9 +75,10 @@ def _keys_of(runs: pd.DataFrame) -> list[str]:
     return [name for name in _KEYS if name in runs]
 
 
-def _read(path: Path) -> pd.DataFrame:
+def _read(path: Path, unchecked: Sequence[str]) -> pd.DataFrame:
     """Read runs in an order that does not depend on which of them came from a record."""
     if not path.exists():
         return pd.DataFrame()
-    runs = pd.read_csv(path, low_memory=False).drop(columns=_UNCHECKED, errors="ignore")
+    runs = pd.read_csv(path, low_memory=False)
+    runs = runs.drop(columns=[*_UNCHECKED, *unchecked], errors="ignore")
     return runs.sort_values(_keys_of(runs), ignore_index=True).sort_index(axis=1)

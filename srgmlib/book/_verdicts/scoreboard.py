@@ -1,18 +1,13 @@
-"""The scoreboard: every verdict, as the executed notebooks recorded it."""
+"""The verdicts and their marks, and the scoreboard that lists them."""
 
 import csv
-import json
 import re
 from collections import Counter
 from collections.abc import Iterable
 from pathlib import Path
-from typing import Any
 
-COLUMNS = (
-    *("chapter", "table", "item", "published", "ours"),
-    *("rule", "verdict", "expected", "source", "note"),
-    *("low", "high", "runs", "reading"),
-)
+from srgmlib.book._stored import COLUMNS, Row
+
 MARKS = {
     "reproduced": "✓",
     "inconclusive": "○",
@@ -24,19 +19,11 @@ MARKS = {
 NOT_APPLICABLE = "not-applicable"
 #: The rule and the verdict of a number that was printed before. It stays off the scoreboard.
 REPEAT = "repeat"
-#: Keys in the metadata of a notebook's outputs: the rows of the scoreboard; a sentence that is not
-#: true; an edit; verdicts that moved with the seed; and how `_guard` should compare an output.
-VERDICTS_KEY, FAILED_KEY = "srgm_verdicts", "srgm_failed"
-EDITED_KEY, MOVED_KEY = "srgm_edited", "srgm_moved"
-SOURCE_KEY, PLAIN_KEY, TOLERANCE_KEY = "srgm_source", "srgm_plain", "srgm_tolerance"
-DRAWING_KEY = "srgm_drawing"
 _MEANINGS = {
     "inconclusive": "too variable to say",
     "quoted": "quoted from another paper",
     "unverifiable": "cannot be verified",
 }
-
-Row = dict[str, Any]
 
 
 def mark_of(row: Row) -> tuple[str, str]:
@@ -73,18 +60,6 @@ def tally(rows: Iterable[Row]) -> str:
     """Return the number of rows with each verdict, in words."""
     counts = Counter(row["verdict"] for row in rows)
     return ", ".join(f"{counts[v]} {v}" for v in (*MARKS, NOT_APPLICABLE) if counts[v])
-
-
-def stored_in(notebook: Path, key: str) -> list[Any]:
-    """Return what the outputs of an executed notebook carry under a key of their metadata."""
-    cells = json.loads(notebook.read_text(encoding="utf-8"))["cells"]
-    outputs = [output for cell in cells for output in cell.get("outputs", [])]
-    return [output["metadata"][key] for output in outputs if key in output.get("metadata", {})]
-
-
-def rows_in(notebook: Path) -> list[Row]:
-    """Return the verdicts in an executed notebook."""
-    return [row for rows in stored_in(notebook, VERDICTS_KEY) for row in rows]
 
 
 def write_csv(rows: Iterable[Row], path: Path) -> None:

@@ -16,7 +16,7 @@ from srgmlib._data.catalogue import load
 from srgmlib._data.failures import FailureCounts, FailureData, FailureTimes
 from srgmlib._experiments.study import Case
 from srgmlib._optimizers.compiling.inspection import as_python_function
-from srgmlib.book import _code as code
+from srgmlib.book._provenance import code
 
 #: What was run: its `case` and `optimizer` (both labels), its series, model, bounds and sizes.
 Description = dict[str, Any]
@@ -111,13 +111,14 @@ def _briefly(value: Any) -> str:
 
 def _series(data: FailureData) -> str:
     """Name a published series, so that a change to its file shows as a change of the results."""
-    if data == _published(data.name):
+    if data == published_series(data.name):
         return data.name
     return f"{data.failures} failures ({digest(plain(data.curve()))})"
 
 
 @cache
-def _published(name: str) -> FailureData | None:
+def published_series(name: str) -> FailureData | None:
+    """Return the published series of a name, if there is one on this machine."""
     with suppress(InputError):
         return load(name)
     return None

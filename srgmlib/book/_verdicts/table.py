@@ -1,33 +1,14 @@
 """A table of our results beside a paper's, with each cell's verdict."""
 
 import html
-import math
-import re
-from typing import NamedTuple
 
 import pandas as pd
 
 from srgmlib._base.markup import caption_html, table_html
 from srgmlib.book._display import Timing, in_words
-from srgmlib.book._evidence import Claim, Evidence, Sample
-from srgmlib.book._rules import Judgement, as_number, last_digit
-from srgmlib.book._scoreboard import NOT_APPLICABLE, Row, anchor, mark_of
-
-#: An acceptance range that ends at this multiple of the printed value has no end worth showing.
-_VAST = 1e5
-
-
-class Cell(NamedTuple):
-    """One number or claim, and its place in a table."""
-
-    labels: tuple[str, ...]
-    heading: str
-    row: Row
-    #: What the table shows of the row. The paper's number is left out beside another series.
-    shown: Row
-    evidence: Evidence
-    #: The statistic that is shown, as a rule names it.
-    statistic: str = ""
+from srgmlib.book._stored import Row
+from srgmlib.book._verdicts.judging import Cell
+from srgmlib.book._verdicts.scoreboard import NOT_APPLICABLE, anchor, mark_of
 
 
 def verdicts_html(caption: str, cells: list[Cell]) -> str:
@@ -108,56 +89,6 @@ def _with_details(row: Row, above: str) -> str:
         f'<details id="{anchor(row)}" class="srgm-{row["verdict"]}"><summary>{summary}</summary>'
         f"<small>{' '.join(details)}</small></details>"
     )
-
-
-def described(evidence: Evidence, judgement: Judgement, printed: str) -> Row:
-    """Return the columns of the scoreboard that our side fills in."""
-    row: Row = {"verdict": judgement.verdict, "low": "", "high": "", "band": ""}
-    row["is_timing"] = isinstance(evidence, Timing)
-    if isinstance(evidence, Sample | Claim):
-        row["runs"] = evidence.runs
-    else:  # a lone number with a band is exact; of any other we cannot tell
-        row["runs"] = "" if math.isnan(judgement.low) else 0
-    if isinstance(evidence, Claim):
-        row["ours"] = evidence.detail
-    elif isinstance(evidence, Timing):
-        row["ours"] = evidence.text
-    elif evidence is None or isinstance(evidence, str):
-        row["ours"] = evidence or ""
-    else:
-        value = evidence.shown if isinstance(evidence, Sample) else evidence
-        row["ours"] = as_printed(value, printed)
-    if not math.isnan(judgement.low):
-        low, high = judgement.low, judgement.high
-        row |= {"low": f"{low:.12g}", "high": f"{high:.12g}", "band": _band(low, high, printed)}
-    return row
-
-
-def _band(low: float, high: float, printed: str) -> str:
-    """Give the least and the greatest value that could be printed so, and be accepted."""
-    if high > _VAST * abs(as_number(printed)) > 0:  # such an end is an extrapolation on a log scale
-        return f"{_short(low)} to far above the paper's value"
-    if "e" in printed or high > 1000 * abs(as_number(printed)):
-        return f"{_short(low)} to {_short(high)}"
-    unit = last_digit(printed)
-    first, last = unit * math.ceil(low / unit - 1e-6), unit * math.floor(high / unit + 1e-6)
-    return f"{as_printed(first, printed)} to {as_printed(last, printed)}"
-
-
-def _short(value: float) -> str:
-    return re.sub(r"e\+?(-?)0*(?=\d)", r"e\1", f"{value:.2e}") if value else "0"
-
-
-def as_printed(value: float, printed: str) -> str:
-    """Format a number to the digits of the printed one."""
-    if not math.isfinite(value):
-        return "never"
-    if not re.fullmatch(r"[\d.,e-]+%?", printed):
-        return f"{value:.6g}"
-    decimals = max(0, round(-math.log10(last_digit(printed))))
-    if "e" in printed or (0 < abs(value) < 0.5 * 10**-decimals and decimals) or abs(value) > 1e7:
-        return _short(value)
-    return f"{value:.{decimals}f}"
 
 
 def unbroken(text: str) -> str:

@@ -4,7 +4,7 @@ A record of runs holds each experiment's description and its columns. A run depe
 and on its number, so making the first few again shows whether the record is still up to date.
 """
 
-from collections.abc import Collection
+from collections.abc import Callable, Collection
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -15,10 +15,11 @@ import pandas as pd
 from srgmlib._base.records import describe, provenance, read_record, write_record
 from srgmlib._data import workbook
 from srgmlib._data.catalogue import catalogue
-from srgmlib.book._checks import build
-from srgmlib.book._checks.runs import distances
-from srgmlib.book._description import Description, digest
+from srgmlib.book._checks.findings import CheckFailed
+from srgmlib.book._checks.runs import LABELS, distances
 from srgmlib.book._display import say_source
+from srgmlib.book._page import Page
+from srgmlib.book._provenance.description import Description, digest
 
 #: On another processor, rounding can send a run down another path. This share of a record's runs
 #: may stray. With a generic CPU target, 2% of the whales' runs do, and 23% of one experiment's.
@@ -29,11 +30,30 @@ _STRAYS_IN_A_SMALL_SAMPLE = 4
 _OF_THE_SERIES = ("case", "series", "points")
 
 
-def open_record(path: Path, kind: str, sentence: str = "") -> dict[str, Any]:
-    """Read a record. If there is a `sentence` on it, display that and how the record was made."""
+def open_record(path: Path, kind: str, sentence: str) -> dict[str, Any]:
+    """Read a record, and display a sentence on it with how it was made."""
     record = read_record(path, kind)
-    if sentence:
-        say_source(f"{sentence} {describe(record)}")
+    say_source(f"{sentence} {describe(record)}")
+    return record
+
+
+def checked_record(
+    page: Page,
+    check: Callable[[dict[str, Any]], str] | None,
+    make: Callable[[], dict[str, Any]] | None,
+) -> dict[str, Any]:
+    """Return a folder's ``record.json``. While it is being stored, replace one that fails."""
+    folder, sentence = page.folder, "**The results of this cell are read from a record.**"
+    record = open_record(folder.path / "record.json", folder.record, sentence)
+    try:
+        if check:
+            say_source(check(record))
+    except CheckFailed as error:
+        if not (make and page.build.is_storing and (path := page.result_file("record.json"))):
+            problem = f"The record {folder.name}/record.json is out of date. {error}"
+            raise page.error(problem) from None
+        write_record(path, folder.record, make())
+        record = read_record(path, folder.record)
     return record
 
 
@@ -95,21 +115,19 @@ class RecordedRuns:
 
 
 def write_runs(
-    folder: Path,
-    name: str,
+    path: Path,
     kind: str,
     settings: dict[str, Any],
     runs: pd.DataFrame,
     descriptions: dict[str, Description],
 ) -> None:
-    """Write runs as a record among a build's results; outside a build, do nothing."""
-    if path := build.file_in(build.RESULTS, folder.name, f"{name}.json"):
-        experiments = []
-        for experiment, rows in runs.groupby("experiment", sort=False):
-            rows = rows.drop(columns="experiment").dropna(axis=1, how="all")
-            columns = {str(name): _packed(rows[name]) for name in rows}
-            experiments.append({"description": descriptions[str(experiment)], "columns": columns})
-        write_record(path, kind, new_record(settings, experiments=experiments), line_per_item=True)
+    """Write runs as a record."""
+    experiments = []
+    for experiment, rows in runs.groupby("experiment", sort=False):
+        rows = rows.drop(columns="experiment").dropna(axis=1, how="all")
+        columns = {str(name): _packed(rows[name]) for name in rows}
+        experiments.append({"description": descriptions[str(experiment)], "columns": columns})
+    write_record(path, kind, new_record(settings, experiments=experiments), line_per_item=True)
 
 
 def _packed(column: "pd.Series[Any]") -> Any:
@@ -139,4 +157,5 @@ def _differing_runs(recorded: pd.DataFrame, fresh: pd.DataFrame) -> np.ndarray[A
     if len(recorded) < len(fresh) or {*fresh} != {*recorded} - {"experiment", "recorded"}:
         return np.ones(len(fresh), dtype=bool)
     fresh = fresh.replace([np.nan, -np.inf], np.inf)  # as a record holds them
-    return np.any([distances(recorded[name], fresh[name]) for name in fresh], axis=0)
+    measured = fresh.columns.difference(LABELS)
+    return np.any([distances(recorded[name], fresh[name]) for name in measured], axis=0)

@@ -4,12 +4,12 @@ In `published.csv`, a row's `claim` is the number of the claim that it bears on,
 bold words of that claim's verdict must be those that its rows give.
 """
 
-import json
 import re
 from collections import Counter
 from pathlib import Path
 
-from srgmlib.book._scoreboard import Row, rows_in, tally
+from srgmlib.book._stored import Row, read_notebook, rows_in
+from srgmlib.book._verdicts.scoreboard import tally
 
 _CLAIM = re.compile(r"^\| (.*?) \| \*\*(.*?)[.,]?\*\*", re.MULTILINE)
 
@@ -38,7 +38,7 @@ def untrue_claims(notebook: Path) -> list[str]:
             by_claim.setdefault(int(row["claim"]), []).append(row)
     if not by_claim:
         return []
-    opening = json.loads(notebook.read_text(encoding="utf-8"))["cells"][0]["source"]
+    opening = read_notebook(notebook)["cells"][0]["source"]
     stated = dict(enumerate(_CLAIM.findall("".join(opening)), 1))
     if set(stated) != set(by_claim):
         return [f"The page has the claims {sorted(stated)}, and published.csv {sorted(by_claim)}."]

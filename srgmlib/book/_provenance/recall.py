@@ -1,38 +1,32 @@
 """Choose between a record and fresh runs, and say on the page which it was."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
-from typing import Any
 
 import pandas as pd
 
 from srgmlib._base.errors import InputError
-from srgmlib._base.records import describe
-from srgmlib.book._checks import build
-from srgmlib.book._description import digest
+from srgmlib._base.records import describe, read_record
 from srgmlib.book._display import in_words, say_source
-from srgmlib.book._older_chapters import migrated_whale_runs
-from srgmlib.book._records import RecordedRuns, absent_series, open_record, write_runs
-from srgmlib.book._register import Register
+from srgmlib.book._provenance.migration import migrated_whale_runs
+from srgmlib.book._provenance.records import RecordedRuns, absent_series, write_runs
+from srgmlib.book._provenance.register import Register
 
 _DOWNLOAD = "SFRAT's workbook, which `srgm data download` gets"
 
 
-@dataclass(frozen=True)
 class Recall:
-    """One record of runs in a chapter's folder. `settings` are the page's parameters and seed."""
+    """One record of runs in a chapter's folder."""
 
-    register: Register
-    name: str
-    kind: str
-    settings: dict[str, Any]
+    def __init__(self, register: Register, name: str, kind: str) -> None:
+        self.register, self.page, self.name, self.kind = register, register.page, name, kind
+        self.settings = self.page.settings | {"seed": self.page.seed}
 
     def slow_runs(
-        self, run: Callable[[int, int], pd.DataFrame], runs: int, sample: int, live: bool
+        self, run: Callable[[int, int], pd.DataFrame], runs: int, sample: int
     ) -> pd.DataFrame:
         """Return the results of ``run(runs, seed)``, from the record where a sample confirms it."""
         record = self._open()
-        if live or runs <= sample or not record:
+        if self.page.live or runs <= sample or not record:
             return self._all_afresh(run, runs, record)
 
         seed = record.fields["settings"]["seed"]
@@ -40,9 +34,9 @@ class Recall:
         confirmed = record.confirmed_by(fresh)
         absent = record.absent_like(confirmed, absent_series())
         is_current = confirmed == set(fresh) and confirmed | set(absent) == set(record.runs)
-        if not is_current and build.is_storing():
+        if not is_current and self.page.build.is_storing:
             return self._all_afresh(run, runs, None)
-        if not is_current and build.is_guarded():
+        if not is_current and self.page.build.is_guarded:
             raise self._stale(record, fresh, confirmed)
 
         parts = {name: record.runs[name] if name in confirmed else fresh[name] for name in fresh}
@@ -57,21 +51,21 @@ class Recall:
         """Return fresh results, and the recorded ones for those of some series that are absent."""
         record, missing = self._open(), absent_series(names)
         fresh = self._by_experiment(results)
-        originals = [name for name in fresh if self.register.are_original(fresh[name])]
+        originals = [name for name in fresh if self.register.identify(fresh[name]).is_own]
         # A fresh run can be compared with the record only under the record's own seed.
         is_comparable = record and record.fields["settings"] == self.settings
         confirmed = set(originals) & set(record.runs if record else ())
         if record and is_comparable and record.fields["format"] > 1:
             confirmed = record.confirmed_by({name: fresh[name] for name in originals})
         is_current = confirmed == set(originals) and bool(record)
-        if record and is_comparable and not is_current and build.is_guarded():
+        if record and is_comparable and not is_current and self.page.build.is_guarded:
             raise self._stale(record, fresh, confirmed)
         if not missing:
-            if not (is_current and build.is_storing()):
+            if not (is_current and self.page.build.is_storing):
                 self._write(results)
             say_source("All the series are on this machine, so they were all run afresh.")
             return results
-        if not is_current and build.is_storing():
+        if not is_current and self.page.build.is_storing:
             raise InputError(f"{self._file} is out of date, and making it again needs {_DOWNLOAD}.")
 
         listed = in_words([f"`{name}`" for name in missing])
@@ -93,15 +87,15 @@ class Recall:
 
     @property
     def _file(self) -> str:
-        return f"{self.register.folder.name}/{self.name}.json"
+        return f"{self.page.folder.name}/{self.name}.json"
 
     def _open(self) -> RecordedRuns | None:
-        path = self.register.folder / f"{self.name}.json"
+        path = self.page.folder.path / f"{self.name}.json"
         if not path.exists():
-            if build.is_guarded():
-                raise self.register.error(f"The record {self._file} is missing.")
+            if self.page.build.is_guarded:
+                raise self.page.error(f"The record {self._file} is missing.")
             return None
-        fields = open_record(path, self.kind)
+        fields = read_record(path, self.kind)
         if "cells" in fields:
             fields = migrated_whale_runs(fields, self.register.lock.descriptions.values())
         return RecordedRuns.of(fields)
@@ -113,9 +107,7 @@ class Recall:
         parts = {}
         for experiment, rows in results.groupby("experiment", sort=False):
             described = self.register.descriptions[str(experiment)]
-            parts[self.register.name(described | {"runs": runs}) if runs else digest(described)] = (
-                rows
-            )
+            parts[self.register.name(described | {"runs": runs} if runs else described)] = rows
         return parts
 
     def _all_afresh(
@@ -123,19 +115,19 @@ class Recall:
     ) -> pd.DataFrame:
         results = run(runs, self.settings["seed"])
         fresh = self._by_experiment(results)
-        if absent_series() and build.is_storing() and self._has_absent_series():
+        if absent_series() and self.page.build.is_storing and self._has_absent_series():
             raise InputError(f"{self._file} is out of date, and making it again needs {_DOWNLOAD}.")
         self._write(results)
         parts, confirmed = list(fresh.values()), set(fresh)
         if record and record.fields["settings"] == self.settings:
             confirmed = record.confirmed_by(fresh)
-            if confirmed != set(fresh) and build.is_guarded():
+            if confirmed != set(fresh) and self.page.build.is_guarded:
                 raise self._stale(record, fresh, confirmed)
         absent = record.absent_like(confirmed & set(record.runs), absent_series()) if record else []
         if record and absent:
             parts += [record.runs[experiment] for experiment in absent]
         self._announce(record, [*fresh, *absent])
-        if build.is_storing():  # what is stored must say what later builds will do
+        if self.page.build.is_storing:  # what is stored must say what later builds will do
             say_source(
                 "**These runs are kept in a record,** of which every build re-runs a sample."
             )
@@ -156,18 +148,18 @@ class Recall:
         self.register.announce(experiments)
 
     def _write(self, results: pd.DataFrame) -> None:
-        folder, descriptions = self.register.folder, self.register.descriptions
-        write_runs(folder, self.name, self.kind, self.settings, results, descriptions)
+        if path := self.page.result_file(f"{self.name}.json"):
+            write_runs(path, self.kind, self.settings, results, self.register.descriptions)
 
     def _stale(
         self, record: RecordedRuns, fresh: dict[str, pd.DataFrame], confirmed: set[str]
     ) -> Exception:
         wrong = [name for name in fresh if name not in confirmed]
         if not wrong:
-            return self.register.error(f"The record {self._file} holds runs that the page lacks.")
+            return self.page.error(f"The record {self._file} holds runs that the page lacks.")
         first = self.register.descriptions[wrong[0]]
         how = "gives other results now" if wrong[0] in record.runs else "has other settings now"
-        return self.register.error(
+        return self.page.error(
             f"The record {self._file} is out of date, in {len(wrong)} of {len(fresh)} experiments. "
             f"For example, {first['optimizer']} on {first['case']} {how}."
         )

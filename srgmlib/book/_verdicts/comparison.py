@@ -9,10 +9,13 @@ from matplotlib.axes import Axes
 
 from srgmlib._base.errors import InputError
 from srgmlib._base.types import Array
-from srgmlib.book._evidence import Claim, Sample
-from srgmlib.book._rules import as_number, possible_prints
-from srgmlib.book._scoreboard import COLUMNS, NOT_APPLICABLE, mark_of
-from srgmlib.book._table import Cell, as_printed, verdicts_html
+from srgmlib.book._stored import COLUMNS
+from srgmlib.book._verdicts.evidence import Claim, Sample
+from srgmlib.book._verdicts.judging import Cell
+from srgmlib.book._verdicts.printed import as_number, as_printed
+from srgmlib.book._verdicts.rules import RunsRule
+from srgmlib.book._verdicts.scoreboard import NOT_APPLICABLE, mark_of
+from srgmlib.book._verdicts.table import verdicts_html
 
 _BINS = 40
 
@@ -60,7 +63,7 @@ class Comparison:
             cell
             for cell in self._cells
             if cell.shown
-            and isinstance(cell.evidence, Sample)
+            and isinstance(cell.ours.own, Sample)
             and cell.row["rule"] not in ("quoted", "repeat")
             and (not columns or cell.row["column"] in columns)
         ]
@@ -92,16 +95,17 @@ class Comparison:
 
 
 def _value(cell: Cell) -> float:
-    if isinstance(cell.evidence, Sample):
-        return cell.evidence.shown
-    return np.nan if isinstance(cell.evidence, Claim | str | None) else float(cell.evidence)
+    if isinstance(ours := cell.ours.own, Sample):
+        return ours.shown
+    return np.nan if isinstance(ours, Claim | str | None) else float(ours)
 
 
 def _draw_line(ax: Axes, line: int, cell: Cell) -> None:
     """Draw one cell's histogram from 0 to 1, with the values of its two ends beside it."""
-    assert isinstance(cell.evidence, Sample)
-    statistic, text = cell.statistic, cell.shown["published"]
-    values = possible_prints(statistic, cell.evidence)
+    ours, statistic, text = cell.ours.own, cell.entry.statistic, cell.shown["published"]
+    assert isinstance(ours, Sample)
+    rule = statistic if isinstance(statistic, RunsRule) else None
+    values = rule.possible_prints(ours) if rule else ours.values
     values = values[np.isfinite(values)]
     if not len(values):
         return
@@ -111,7 +115,7 @@ def _draw_line(ax: Axes, line: int, cell: Cell) -> None:
         printed = np.empty(0)
     # A few stuck runs would squeeze all the others into one bar.
     ends = np.append(np.quantile(values, [0.005, 0.97]), printed)
-    is_logarithmic = statistic.startswith(("log", "spread")) and ends.min() > 0
+    is_logarithmic = rule and rule.is_logarithmic and ends.min() > 0
 
     def place(x: Array) -> Array:
         x, (low, high) = (np.log(v) if is_logarithmic else v for v in (x, np.sort(ends)[[0, -1]]))

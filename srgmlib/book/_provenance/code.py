@@ -13,11 +13,12 @@ from contextlib import suppress
 from numbers import Real
 from pathlib import Path
 from types import CodeType, FunctionType, ModuleType, SimpleNamespace
-from typing import Any, TypeVar
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
+from srgmlib._base.syntax import without_docstrings
 from srgmlib._optimizers.compiling.inspection import (
     as_python_function,
     attributes_of,
@@ -25,7 +26,6 @@ from srgmlib._optimizers.compiling.inspection import (
     outside_values,
 )
 
-Tree = TypeVar("Tree", bound=ast.AST)
 _CONSTANTS = (Real, str, list, tuple, np.ndarray)
 
 
@@ -83,14 +83,6 @@ def parts_of_object(value: Any) -> Any:
     # Such an object, as an interpolator, is known by the numbers that it holds.
     state = {} if kind.__module__.startswith("srgmlib") else getattr(value, "__dict__", {})
     return [kind.__name__, {k: v for k, v in state.items() if isinstance(v, _CONSTANTS)}]
-
-
-def without_docstrings(tree: Tree) -> Tree:
-    """Remove the docstrings from a syntax tree, and return it."""
-    for node in ast.walk(tree):
-        if isinstance(node, ast.FunctionDef | ast.ClassDef) and ast.get_docstring(node) is not None:
-            node.body = node.body[1:] or [ast.Pass()]
-    return tree
 
 
 def _variables(function: FunctionType) -> dict[str, Any]:

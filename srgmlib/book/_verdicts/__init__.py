@@ -1,0 +1,1 @@
+"""How runs become verdicts: rules, evidence, `published.csv`, and the tables that show them."""
