@@ -9,7 +9,8 @@ VERDICTS_KEY, FAILED_KEY = "srgm_verdicts", "srgm_failed"
 EDITED_KEY, MOVED_KEY = "srgm_edited", "srgm_moved"
 #: These tell the guard how to compare an output.
 SOURCE_KEY, PLAIN_KEY, TOLERANCE_KEY = "srgm_source", "srgm_plain", "srgm_tolerance"
-DRAWING_KEY = "srgm_drawing"
+#: A figure's points and labels, and the rows of `tables.csv`.
+DRAWING_KEY, TABLES_KEY = "srgm_drawing", "srgm_tables"
 #: A stored notebook's own metadata has this. One without it has format 1, from version 0.3.0.
 FORMAT = {"srgmlib": {"format": 2}}
 #: The columns of `scoreboard.csv`.
@@ -18,6 +19,8 @@ COLUMNS = (
     *("rule", "verdict", "expected", "source", "note"),
     *("low", "high", "runs", "reading"),
 )
+#: The columns of `tables.csv`.
+TABLE_COLUMNS = ("chapter", "table", "kind", "numbers", "p_value", "verdict")
 
 Row = dict[str, Any]
 Outputs = list[dict[str, Any]]
@@ -39,9 +42,9 @@ def stored_in(notebook: Path, key: str) -> list[Any]:
     return [output["metadata"][key] for output in outputs if key in output.get("metadata", {})]
 
 
-def rows_in(notebook: Path) -> list[Row]:
-    """Return the verdicts in an executed notebook."""
-    return [row for rows in stored_in(notebook, VERDICTS_KEY) for row in rows]
+def rows_in(notebook: Path, key: str = VERDICTS_KEY) -> list[Row]:
+    """Return the verdicts in an executed notebook: on its numbers, or on its tables."""
+    return [row for rows in stored_in(notebook, key) for row in rows]
 
 
 def read_notebook(notebook: Path) -> dict[str, Any]:

@@ -34,6 +34,8 @@ class Sample:
     optimum: float = 0.0
     #: An acceptance range that the rule cannot work out from the values.
     band: tuple[float, float] | None = None
+    #: If the values are in the order of their errors, the place of each run among them.
+    ranks: Array | None = None
 
 
 @dataclass(frozen=True)
@@ -162,7 +164,8 @@ def best(
     ranked = np.asarray(errors if values is None else values, dtype=float)[order]
     median_rank = int(len(ranked) * (1 - 0.5 ** (1 / of)))
     shown, least = float(ranked[median_rank]), optimum if values is None else 0.0
-    return Sample(shown, ranked, len(ranked), values is None, optimum=least, band=band)
+    is_error, ranks = values is None, order.argsort().astype(np.int32)
+    return Sample(shown, ranked, len(ranked), is_error, optimum=least, band=band, ranks=ranks)
 
 
 def lower(

@@ -4,15 +4,21 @@ import re
 from dataclasses import dataclass, field
 from pathlib import Path
 
-from srgmlib._base.errors import InputError
+from srgmlib._base.errors import InputError, one_of
 from srgmlib.book._stored import rows_in
 from srgmlib.book._verdicts.printed import as_number
-from srgmlib.book._verdicts.rules import NO_RULE, ExactRule, Rule, RunsRule, rule_named
+from srgmlib.book._verdicts.rules import NO_RULE, ClaimRule, ExactRule, Rule, RunsRule, rule_named
 from srgmlib.book._verdicts.scoreboard import REPEAT
 from srgmlib.book._verdicts.spreadsheet import read_rows
 
 _NEEDED = ("table", "item", "published", "rule")
-_OPTIONAL = ("expected", "note", "case", "optimizer", "column", "statistic", "claim")
+_OPTIONAL = ("expected", "note", "case", "optimizer", "column", "statistic", "claim", "kind")
+KINDS = ("fits", "counts", "times")
+#: Unless a number's `kind` is given, these words in its name decide it. Any other is of a fit.
+_WORDS_OF_KINDS = {
+    "counts": r"cycle|iteration|generation|evaluation|handover|phase|saving|count",
+    "times": r"seconds|minutes|hours|(?<![a-z])(time|ms)(?![a-z])",
+}
 
 
 @dataclass(frozen=True)
@@ -28,6 +34,8 @@ class Entry:
     column: str = ""
     #: How our runs are summed up beside the number. By default, as its rule does.
     statistic: Rule = NO_RULE
+    #: One of KINDS; or nothing, if it is no number.
+    kind: str = ""
     #: The whole row as text, by column.
     typed: dict[str, str] = field(default_factory=dict)
 
@@ -65,13 +73,24 @@ def entry_of(typed: dict[str, str], may_have_decimal_comma: bool = False) -> Ent
     text = dict.fromkeys((*_NEEDED, *_OPTIONAL), "") | typed
     if blank := [name for name in ("table", "item", "rule") if not text[name]]:
         raise InputError(f"Its `{blank[0]}` is empty. Fill that in, or delete the line.")
-    text |= {name: text[name].lower() for name in ("rule", "statistic", "expected")}
+    text |= {name: text[name].lower() for name in ("rule", "statistic", "expected", "kind")}
     rule = rule_named(text["rule"])
     if isinstance(rule, ExactRule | RunsRule):
         text["published"] = _plain_number(text["published"], may_have_decimal_comma)
     statistic = rule_named(text["statistic"]) if text["statistic"] else rule
     names = {name: text[name] for name in ("table", "item", "published", "case", "optimizer")}
-    return Entry(**names, column=text["column"], rule=rule, statistic=statistic, typed=text)
+    names |= {"column": text["column"], "kind": _kind(text, rule)}
+    return Entry(**names, rule=rule, statistic=statistic, typed=text)
+
+
+def _kind(text: dict[str, str], rule: Rule) -> str:
+    if isinstance(rule, ClaimRule) or not re.match(r"[-−.\d]", text["published"]):
+        return ""
+    name = (text["column"] or text["item"].rpartition(": ")[2]).lower()
+    usual = next(
+        (kind for kind, words in _WORDS_OF_KINDS.items() if re.search(words, name)), "fits"
+    )
+    return one_of("kind", text["kind"] or usual, KINDS)
 
 
 def _plain_number(text: str, may_have_decimal_comma: bool) -> str:

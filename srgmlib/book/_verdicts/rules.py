@@ -32,6 +32,8 @@ NARROW = 1.2
 AT_OPTIMUM = 1e-4
 #: Relative errors and relative spreads below this are the rounding of floating-point arithmetic.
 _ROUNDING = 1e-13
+#: To lie within a range whose ends differ by more than this factor is no evidence.
+_VAST = 1000
 
 Range = tuple[float, float]
 
@@ -162,6 +164,15 @@ class RunsRule(Rule):
             return sample.values
         return self.of_runs(sample, drawn_again(np.arange(len(sample.values)), self.runs))
 
+    def floor(self, sample: Sample) -> float:
+        """Return the value below which a logarithmic statistic is only rounding."""
+        return max(_ROUNDING * (abs(sample.values.mean()) if self.runs > 1 else 1), 1e-300)
+
+    def counts(self, sample: Sample, printed: str) -> bool:
+        """Say whether a number is one run's count, which printing does not round."""
+        is_whole = printed.isdigit() and np.array_equal(sample.values, sample.values.round())
+        return is_whole and self.runs == 1 and not self.is_logarithmic
+
     def judge(self, printed: str, evidence: Evidence, *, afterwards: bool = False) -> Judgement:
         """Give a tick inside a narrow range, and a cross outside any range."""
         if not isinstance(evidence, Sample):
@@ -181,9 +192,9 @@ class RunsRule(Rule):
             low, high = max(low, values.min()), min(high, values.max())
 
         narrow = _is_narrow(max(low, optimum) if optimum else low, high, optimum)
+        is_vast = self.is_logarithmic and high > _VAST * max(low, self.floor(evidence))
         digit = last_digit(printed)
-        is_count = is_one_run and printed.isdigit() and np.array_equal(values, values.round())
-        unit = 0 if is_count else digit * (1 + 1e-9)
+        unit = 0 if self.counts(evidence, printed) else digit * (1 + 1e-9)
         low, high = as_a_paper_could_print(low, high, unit)
         if optimum:  # no error is below the optimum, but a paper may cut off its last digits
             low = max(low, digit * (math.floor(optimum / digit) - 1e-9))
@@ -191,6 +202,9 @@ class RunsRule(Rule):
             return Judgement(
                 "improved" if evidence.errors and value > high else "differs", low, high
             )
+        if is_vast:
+            reason = "It cannot be judged alone, as its range spans many orders of magnitude."
+            return Judgement("inconclusive", reason=reason)
         # An error below all of ours may be a lucky run's, but we have not seen one.
         unseen = evidence.errors and value < values.min() - unit
         return Judgement("reproduced" if narrow and not unseen else "inconclusive", low, high)
@@ -209,17 +223,17 @@ def _is_narrow(low: float, high: float, optimum: float) -> bool:
 
 def usual_range(rule: RunsRule, sample: Sample) -> Range:
     """Return the plausible range of what papers with our runs would print."""
-    return plausible(rule.possible_prints(sample), _reach(rule, sample))
+    return plausible(rule.possible_prints(sample), reach_of(rule, sample))
 
 
 def logarithmic_range(rule: RunsRule, sample: Sample) -> Range:
     """Return the same on a log scale. Values as small as rounding cannot be told from zero."""
     if sample.of and rule.runs > 1:
         return usual_range(rule, sample)
-    floor = max(_ROUNDING * (abs(sample.values.mean()) if rule.runs > 1 else 1), 1e-300)
+    floor = rule.floor(sample)
     with np.errstate(all="ignore"):
         logs = np.log(np.maximum(rule.possible_prints(sample), floor) / floor)
-        low, high = plausible(logs, _reach(rule, sample))
+        low, high = plausible(logs, reach_of(rule, sample))
         return float(floor * np.exp(low)) if low > 0 else 0.0, float(floor * np.exp(high))
 
 
@@ -234,7 +248,7 @@ def range_of_best(rule: RunsRule, sample: Sample) -> Range:
     return max(2 * low - high, min(sample.optimum, low)) if sample.errors else low, high
 
 
-def _reach(rule: RunsRule, sample: Sample) -> float:
+def reach_of(rule: RunsRule, sample: Sample) -> float:
     """Return the factor that widens a range because our own runs are a sample too."""
     return math.sqrt(1 + (sample.of or rule.runs - 1) / sample.runs)
 
@@ -281,7 +295,7 @@ RULES = (
     RunsRule(
         name="spread of N",
         printed_is="A standard deviation of N runs",
-        accepts="The plausible range of those samples' standard deviations, on a log scale.",
+        accepts="The plausible range of bootstrap samples' standard deviations, on a log scale.",
         heading="SD of {}",
         statistic=lambda runs: runs.std(axis=1, ddof=1),
         acceptance_range=logarithmic_range,

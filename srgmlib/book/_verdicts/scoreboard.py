@@ -16,6 +16,15 @@ MARKS = {
     "quoted": "Q",
     "unverifiable": "?",
 }
+#: What a table's or a claim's verdict is called, where it stands in bold.
+WORDS = {
+    "reproduced": "Reproduced",
+    "improved": "Reproduced, with lower errors",
+    "differs": "Not reproduced",
+    "inconclusive": "Inconclusive",
+    "unverifiable": "Cannot be checked",
+    "quoted": "Quoted from other papers",
+}
 NOT_APPLICABLE = "not-applicable"
 #: The rule and the verdict of a number that was printed before. It stays off the scoreboard.
 REPEAT = "repeat"
