@@ -17,7 +17,7 @@ from srgmlib.book._checks.build import Build
 from srgmlib.book._checks.guard import Guard
 from srgmlib.book._folders import is_older_paper
 from srgmlib.book._stored import outputs_by_cell
-from srgmlib.book._verdicts.claims import untrue_claims
+from srgmlib.book._verdicts.opening import untrue_claims, untrue_tables
 from srgmlib.book._verdicts.published import unstored_entries
 
 matplotlib.use("agg")
@@ -80,7 +80,8 @@ def pytest_runtest_call(item):
             changes += guard.runs(item.parent.results / item.path.parent.name)
         problems = [guard.explanation(changes)] if changes else []
         if item.cell_num == 0 and item.path.stem == "replication":
-            problems += untrue_claims(item.path) + unstored_entries(item.path)
+            problems += untrue_claims(item.path) + untrue_tables(item.path)
+            problems += unstored_entries(item.path)
         item.comparison_traceback = problems
         return not problems
 

@@ -21,6 +21,7 @@ NAMES = (
     "reading",
     "report",
     "verdicts",
+    "tables",
 )
 RECORDS = Path(__file__).parents[1] / "book" / "reference" / "benchmarks"
 

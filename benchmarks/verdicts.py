@@ -8,6 +8,8 @@ import itertools
 import math
 from collections.abc import Iterator
 from dataclasses import replace
+from functools import cache
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -17,6 +19,7 @@ from benchmarks import Rows
 from srgmlib.book._folders import Folder, discover
 from srgmlib.book._verdicts.evidence import Claim, Sample
 from srgmlib.book._verdicts.judging import Cell, scored
+from srgmlib.book._verdicts.published import read_published
 from srgmlib.book._verdicts.rules import AT_OPTIMUM, ExactRule, Rule, RunsRule
 from tools.cells import code_of, run_all
 
@@ -29,10 +32,24 @@ LIMIT = 0.05
 OUTSIDE = ("differs", "improved")
 
 
-def our_side(paper: Folder, seed: int) -> list[Cell]:
+def papers_with_numbers() -> list[Folder]:
+    """Return the chapters in which a rule judges some number."""
+    papers = [folder for folder in discover().values() if folder.is_paper]
+    return [
+        paper
+        for paper in papers
+        if any(
+            isinstance(e.rule, RunsRule)
+            for e in read_published(paper.path / "published.csv").values()
+        )
+    ]
+
+
+@cache  # the benchmark of whole tables judges the same runs
+def our_side(folder: Path, seed: int) -> list[Cell]:
     """Run a replication up to its closing check, and return what it had judged."""
-    cells = code_of(paper.path / "replication.ipynb", seed=seed)[:-1]
-    return list(run_all(cells, paper.path)[0]["chapter"]._ledger.cells.values())
+    cells = code_of(folder / "replication.ipynb", seed=seed)[:-1]
+    return list(run_all(cells, folder)[0]["chapter"]._ledger.cells.values())
 
 
 def true_number(rule: Rule, evidence: Any, rng: np.random.Generator) -> float:
@@ -132,11 +149,8 @@ def _remembering(cells: list[Cell]) -> list[Cell]:
 def measure() -> Rows:
     """Return the three rates of each rule, in each chapter that applies it."""
     rows = []
-    for paper in (folder for folder in discover().values() if folder.is_paper):
-        rules = pd.read_csv(paper.path / "published.csv")["rule"]
-        if rules.isin(["quoted", "unverifiable", "claim"]).all():
-            continue
-        for rule, rate in rates([our_side(paper, seed) for seed in SEEDS]).iterrows():
+    for paper in papers_with_numbers():
+        for rule, rate in rates([our_side(paper.path, seed) for seed in SEEDS]).iterrows():
             met = "met" if rate[["crossed", "ticked"]].max() <= LIMIT else "MISSED"
             is_number = not np.isnan(rate["caught"])
             rows.append(

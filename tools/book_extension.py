@@ -20,7 +20,7 @@ from srgmlib.book._checks.tolerances import read_ranges
 from srgmlib.book._folders import Folder, discover
 from srgmlib.book._stored import VERDICTS_KEY, Row, outputs_by_cell, rows_in
 from srgmlib.book._verdicts.rules import RULES, ExactRule, RunsRule
-from srgmlib.book._verdicts.scoreboard import write_csv
+from srgmlib.book._verdicts.scoreboard import write_verdicts
 from tools import scoreboard_html
 
 #: The part of _toc.yml at whose head the papers go.
@@ -75,12 +75,14 @@ class Scoreboard(SphinxDirective):
 
 
 def _open_with_the_paper(app: Sphinx, doctree: nodes.document, page: str) -> None:
-    """Put a paper's card under the title of its replication."""
+    """Put a paper's card at the end of its replication's opening, below the answer."""
     for paper in _papers(Path(app.srcdir)):
         title = doctree.next_node(nodes.title)
         if page == f"book/{paper.name}/replication" and title:
             card = scoreboard_html.card(paper, rows_in(paper.path / "replication.ipynb"))
-            title.parent.insert(title.parent.index(title) + 1, _raw(card))
+            parts = title.parent.children
+            first = next((part for part in parts if isinstance(part, nodes.section)), None)
+            title.parent.insert(parts.index(first) if first else len(parts), _raw(card))
 
 
 def _offer_the_runs(app: Sphinx, doctree: nodes.document, page: str) -> None:
@@ -103,7 +105,9 @@ class GuardedNumbers(SphinxDirective):
         shapes = sum(field.points is not None for field in fields)
         numbers = sum(len(NUMBER.findall(field.text)) for field in fields if not field.fixed)
         places = [place for path in notebooks for place in read_ranges(path) or ()]
-        shown = [p for p in places if not p.startswith(("The runs of", "scoreboard.csv"))]
+        shown = [
+            p for p in places if not p.startswith(("The runs of", "scoreboard.csv", "tables.csv"))
+        ]
         moving_shapes = sum(", shape " in place for place in shown)
         text = (
             f"The notebooks show {numbers:,} computed numbers, and their figures draw {shapes:,} "
@@ -143,7 +147,9 @@ class Benchmark(SphinxDirective):
             below = f'<p class="srgm-caption">This table and those below: {html.escape(made)}</p>'
         self.env.temp_data["srgm_made"] = made
         if "method" not in table:
-            labels = [name for name in ("rule", "chapter") if name in table] or table.columns[0]
+            labels = [
+                name for name in ("rule", "chapter", "table") if name in table
+            ] or table.columns[0]
             cells = table.set_index(labels).map(html.escape)
             return _raw(table_html(cells, kind="srgm-text") + below)
         cells = table.set_index(["series", "method"]).map(html.escape)
@@ -196,9 +202,9 @@ def _drop_thebe(app: Sphinx, page: str, template: str, context: dict[str, Any], 
 
 def _publish_csv(app: Sphinx, error: Exception | None) -> None:
     if error is None:
-        rows = [row for _, rows in _judged(app) for row in rows]
-        write_csv(rows, Path(app.outdir) / "book" / "scoreboard.csv")
         source = Path(app.srcdir)
+        replications = [paper.path / "replication.ipynb" for paper in _papers(source)]
+        write_verdicts(replications, Path(app.outdir) / "book")
         for file in [source / "book" / "optima.csv", *source.glob("book/*/*-runs.csv")]:
             shutil.copyfile(file, Path(app.outdir) / file.relative_to(source))
 

@@ -7,19 +7,19 @@ from html import escape
 from srgmlib.book._folders import Folder
 from srgmlib.book._stored import Row
 from srgmlib.book._verdicts.printed import as_number
-from srgmlib.book._verdicts.scoreboard import MARKS, anchor, mark_of, tally
+from srgmlib.book._verdicts.scoreboard import MARKS, anchor, mark_of, outcome_of, tally
 from srgmlib.book._verdicts.table import unbroken
 
 
 def _bar(rows: list[Row], longest: int) -> str:
-    counts = Counter(row["verdict"] for row in rows)
+    counts = Counter(map(outcome_of, rows))
     parts = ""
     for verdict in filter(counts.get, MARKS):
         count = counts[verdict]
         label = count if count > longest / 20 else ""  # a sliver has no room for one
         parts += (
             f'<span class="srgm-fill-{verdict}" style="flex-grow: {count}" '
-            f'title="{count} {verdict}">{label}</span>'
+            f'title="{count} {MARKS[verdict][1]}">{label}</span>'
         )
     width = 100 * len(rows) / max(longest, 1)
     return (
@@ -29,9 +29,9 @@ def _bar(rows: list[Row], longest: int) -> str:
 
 
 def _legend(rows: list[Row]) -> str:
-    counts = Counter(row["verdict"] for row in rows)
+    counts = Counter(map(outcome_of, rows))
     entries = "".join(
-        f'<span><i class="srgm-fill-{verdict}"></i>{counts[verdict]} {verdict}</span> '
+        f'<span><i class="srgm-fill-{verdict}"></i>{counts[verdict]} {MARKS[verdict][1]}</span> '
         for verdict in MARKS
         if counts[verdict]
     )
@@ -68,7 +68,7 @@ def bars(papers: list[tuple[Folder, list[Row]]]) -> str:
 def listing(papers: list[tuple[Folder, list[Row]]]) -> str:
     """Return the table of every row, with the filters that `scoreboard.js` works."""
     filters = _select("paper", {paper.name: paper.heading for paper, _ in papers})
-    filters += _select("verdict", {verdict: f"{mark} {verdict}" for verdict, mark in MARKS.items()})
+    filters += _select("verdict", {verdict: " ".join(mark) for verdict, mark in MARKS.items()})
     body = "".join(_line(paper, row) for paper, rows in papers for row in rows)
     head = "".join(f'<th scope="col">{name}</th>' for name in ("Number or claim", "Paper", "Ours"))
     return (
@@ -88,7 +88,8 @@ def _select(name: str, choices: dict[str, str]) -> str:
 
 
 def _line(paper: Folder, row: Row) -> str:
-    verdict, link = row["verdict"], f"{escape(paper.name)}/replication.html#{anchor(row)}"
+    verdict, link = outcome_of(row), f"{escape(paper.name)}/replication.html#{anchor(row)}"
+    mark, words = mark_of(row)
     runs = f"{row['runs']} runs" if row["runs"] else ""
     source = "recorded" if row["source"] == "recorded" else ""
     reading = (
@@ -98,7 +99,7 @@ def _line(paper: Folder, row: Row) -> str:
         f'<tr data-paper="{escape(paper.name)}" data-verdict="{verdict}" class="srgm-{verdict}">'
         f'<th scope="row"><a href="{link}">{escape(row["item"])}</a><br>'
         f"<small>{escape(paper.heading)}, {escape(row['table'])}</small></th>"
-        f"<td>{unbroken(row['published'])}<br><small><b>{mark_of(row)[0]}</b>&nbsp;{verdict}</small></td>"
+        f"<td>{unbroken(row['published'])}<br><small><b>{mark}</b>&nbsp;{words}</small></td>"
         f"<td>{unbroken(row['ours'])}<br><small>{runs} {source}{reading}</small></td>"
         f"<td>{_gauge(row)}<small>{unbroken(row['band'])}</small></td></tr>"
     )

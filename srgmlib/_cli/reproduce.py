@@ -24,10 +24,18 @@ from srgmlib.book._checks.build import Build
 from srgmlib.book._checks.guard import Guard
 from srgmlib.book._dataset import reader_series
 from srgmlib.book._folders import discover, find, is_older_paper
-from srgmlib.book._stored import EDITED_KEY, FAILED_KEY, MOVED_KEY, Row, rows_in, stored_in
-from srgmlib.book._verdicts.claims import untrue_claims
+from srgmlib.book._stored import (
+    EDITED_KEY,
+    FAILED_KEY,
+    MOVED_KEY,
+    TABLES_KEY,
+    Row,
+    rows_in,
+    stored_in,
+)
+from srgmlib.book._verdicts.opening import untrue_claims, untrue_tables
 from srgmlib.book._verdicts.published import unstored_entries
-from srgmlib.book._verdicts.scoreboard import NOT_APPLICABLE, tally, write_csv
+from srgmlib.book._verdicts.scoreboard import NOT_APPLICABLE, tally, write_verdicts
 
 _TURNS = {"replication": 0, "comparison": 1}
 
@@ -42,7 +50,7 @@ def reproduce(
     storing: bool = False,
     read_options: Mapping[str, Any] | None = None,
 ) -> list[str]:
-    """Write the executed notebooks, their runs and `scoreboard.csv` into `out`.
+    """Write the executed notebooks, their runs and their verdicts into `out`.
 
     Return what went wrong. If `locked`, each notebook must also run the experiment in its lock,
     have records that are up to date, and give the outputs that it has stored. If `storing`, what
@@ -73,7 +81,7 @@ def reproduce(
                 guard = Guard(path)
                 problem = guard.explanation(changes) if (changes := guard.page(target)) else ""
                 if path.stem == "replication":
-                    problem = "\n".join(unstored_entries(path)) or problem
+                    problem = "\n".join(unstored_entries(path) + untrue_tables(path)) or problem
         finished.append(path)
         outcome = f"{'FAILED after' if problem else 'ran in'} {time.perf_counter() - began:.0f} s"
         print(f"[{len(finished)}/{len(notebooks)}] {name} {outcome}", flush=True)
@@ -132,11 +140,13 @@ def _with_verdict(row: Row) -> str:
 
 
 def _sum_up(executed: list[Path], out: Path, storing: bool) -> None:
-    """Write `scoreboard.csv`, and print the tally with whatever deserves a mention."""
+    """Write the verdicts as CSV, and print their tally with whatever deserves a mention."""
     rows = [row for notebook in executed for row in rows_in(notebook)]
-    write_csv(rows, out / "scoreboard.csv")
+    write_verdicts(executed, out)
     place = "Verdicts" if storing else out / "scoreboard.csv"
     print(f"{place}: {tally(rows) or 'no rows'}")
+    if tables := [row for notebook in executed for row in rows_in(notebook, TABLES_KEY)]:
+        print(f"{'Tables' if storing else out / 'tables.csv'}: {tally(tables)}")
     for notebook in executed:
         for text in stored_in(notebook, MOVED_KEY):
             print(f"{notebook.parent.name}: {text}")

@@ -11,7 +11,8 @@ from srgmlib._base.errors import InputError
 from srgmlib._base.files import write_whole
 from srgmlib._cli.reproduce import notebooks_of, place_of, reproduce
 from srgmlib.book._provenance.lock import write_lock
-from srgmlib.book._stored import FORMAT, read_notebook
+from srgmlib.book._stored import FORMAT, TABLES_KEY, read_notebook, rows_in
+from srgmlib.book._verdicts.opening import with_verdicts_on_tables
 
 #: What JupyterLab folds, for each tag by which the book hides something.
 _FOLDS = {
@@ -31,6 +32,9 @@ def store_chapters(chapters: list[str]) -> None:
         notebooks = notebooks_of(chapters)
         for path in notebooks:
             notebook = _tidied(read_notebook(runs / place_of(path)))
+            opening, tables = notebook["cells"][0], rows_in(runs / place_of(path), TABLES_KEY)
+            source = with_verdicts_on_tables("".join(opening["source"]), tables)
+            opening["source"] = source.splitlines(keepends=True)
             text = json.dumps(notebook, indent=1, ensure_ascii=False, sort_keys=True)
             write_whole(path, text + "\n")
         for path in {notebook.parent for notebook in notebooks} - {paths.BOOK}:

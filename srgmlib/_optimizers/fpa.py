@@ -102,7 +102,7 @@ def hfpa(
        flower pollination algorithm in estimating the parameters of software reliability
        growth models. In Arabic.
     """
-    mutation = 0.0 if listing else 0.1  # the listing never stores its mutant
+    mutation = 0.0 if listing else 0.1  # our copy never stores the mutant
     values = rga(run, flowers, iterations, 0.5, mutation, 0.0, tolerance, points)
     left = iterations - run.hand_over()
     if 0 < second_phase < left:

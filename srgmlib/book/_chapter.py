@@ -256,7 +256,7 @@ class Chapter(OlderMethods):
         self._ledger.finding(holds, text)
 
     def verdicts(self) -> None:
-        """End a replication: display the tally, and `check` each row of ``published.csv`` too."""
+        """End a replication: judge each table as a whole, display the tally, and `check` it all."""
         self._ledger.sum_up()
         self.check()
 

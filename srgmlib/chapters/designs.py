@@ -12,11 +12,10 @@ from matplotlib.figure import Figure
 from numpy.typing import ArrayLike, NDArray
 
 import srgmlib as srgm
-from srgmlib.book import Chapter, CheckFailed, Claim, parallel_map, timing
+from srgmlib.book import Chapter, Claim, parallel_map, timing
 from srgmlib.chapters import bootstrap, figures, surfaces
+from srgmlib.chapters.design_records import NEGLIGIBLE as NEGLIGIBLE
 
-#: The paper calls an error below this negligible.
-NEGLIGIBLE = 0.001
 #: Errors beyond these are drawn at them.
 _FLOOR, _CEILING = 1e-12, 10
 
@@ -24,8 +23,6 @@ Array = NDArray[Any]
 Data = srgm.FailureTimes | srgm.FailureCounts
 #: The bootstrap samples of the paper's kind of median, which is slow to work out.
 _SAMPLES = 200
-#: A design has reached the optimum if its error is below this.
-EXACT = 1e-9
 
 
 def run_designs(
@@ -105,12 +102,8 @@ def cross_validation_counts(
 def times(results: pd.DataFrame, repeats: int) -> dict[str, str]:
     """Return our side of what the paper says about the cross-validation's CPU times."""
     timed = median_runs(results, "seconds")
-    seconds = timed["seconds"].unstack().loc[results["case"].unique()]
     accurate = timed["seconds"][timed["error"] < NEGLIGIBLE]
-    faster = (seconds["Design 1"] < seconds["Design 2"]).iloc[1:].sum()
     return {
-        "series where it is faster": timing(faster),
-        "slowest series": timing(seconds.sum(axis=1).idxmax()),
         "seconds when accurate, from": timing(accurate.quantile(0.1), ".3f"),
         "seconds when accurate, to": timing(accurate.quantile(0.9), ".3f"),
         "minutes in all": timing(results["seconds"].sum() / 60 / repeats, ".1f"),
@@ -126,27 +119,6 @@ def more_accurate(chapter: Chapter, results: pd.DataFrame, size: int) -> Claim:
         sampled_errors(own, size, chapter.seed_for(name)) for name, own in runs.items()
     )
     return bootstrap.claim(one < two, len(runs["Design 1"]))
-
-
-def check_search(search: Any) -> str:
-    """Check what can be checked of a search that was costed in time, and say what that was."""
-    final = search.designs
-    counted = final["swarm"].value_counts(normalize=True).reindex(search.shares.columns)
-    if not np.allclose(counted.fillna(0), search.shares.iloc[-1]):
-        raise CheckFailed(
-            "Its last designs no longer decode to the swarms that it counted."
-        )
-    exact = {
-        str(design): design for design in final.loc[final["error"] < EXACT, "design"]
-    }
-    for name, design in exact.items():
-        if not (design.run(srgm.load("sys1"), 31)["error"] < 100 * EXACT).any():
-            raise CheckFailed(f"The design {name} no longer reaches the optimum.")
-    return (
-        "That search was costed in CPU time, so nobody can repeat it exactly, and no build tries. "
-        "We have just checked what can be checked: its last designs decode as it counted them, "
-        "and those that reached the optimum in it still do."
-    )
 
 
 def plot_encoding() -> Axes:

@@ -24,7 +24,8 @@ LOOKS = {
     "reproduced": ("o", "#007a5a"),
     "inconclusive": ("s", "#e69f00"),
     "improved": ("^", "#56b4e9"),
-    "differs": ("x", "#b8430b"),
+    "not reproduced, with a possible explanation": ("+", "#cc79a7"),
+    "not reproduced": ("x", "#b8430b"),
     "unverifiable": ("d", "#6b6b6b"),
     "not-applicable": (".", "#6b6b6b"),
 }
@@ -154,11 +155,13 @@ def agreement(chapter: Chapter) -> Axes:
     shown &= np.isfinite(numbers).all(axis=1)
     if (rows["band"] != "").any():
         shown &= rows["band"] != ""
+    outcomes = rows["verdict"].replace("differs", "not reproduced")
+    outcomes[rows["reading"] != ""] = "not reproduced, with a possible explanation"
     ax = plt.subplots(figsize=(6.4, 4.2))[1]
     ends = [numbers[shown].min(axis=None), numbers[shown].max(axis=None)]
     ax.loglog(ends, ends, color="grey", linestyle=":", linewidth=1, label="the same")
     for verdict, (marker, colour) in LOOKS.items():
-        if len(points := numbers[shown & (rows["verdict"] == verdict)]):
+        if len(points := numbers[shown & (outcomes == verdict)]):
             label = f"{verdict} ({len(points)})"
             ax.plot(
                 *points.T.values, marker, color=colour, fillstyle="none", label=label

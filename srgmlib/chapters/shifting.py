@@ -45,7 +45,7 @@ def experiment(
     """
     parts = []
     for name, (agents, iterations) in progress(PROTOCOLS.items(), "Shifting"):
-        affordable = max(2, int(budget / _COSTS.get(name, 20)) - 1)
+        affordable = affordable_iterations(name, 20, budget)
         protocols = {
             "small": (20, affordable, budget),
             "own": (agents, iterations, np.inf),
@@ -58,7 +58,7 @@ def experiment(
             for case in (case for case in cases if case.model in MEANS):
                 seed = chapter.seed_for(case.label, name)
                 columns = {
-                    label: _successes(case, name, widths, limit, seed=seed, **settings)
+                    label: successes(case, name, widths, limit, seed=seed, **settings)
                     for label, widths in shifts.items()
                 }
                 described = {"case": case, "optimizer": name, "budget": limit}
@@ -71,7 +71,12 @@ def experiment(
     return chapter.collect(parts)
 
 
-def _successes(
+def affordable_iterations(optimizer: str, agents: int, budget: int) -> int:
+    """Return the iterations that a budget of evaluations pays for."""
+    return max(2, int(budget / (_COSTS.get(optimizer, 20) * agents / 20)) - 1)
+
+
+def successes(
     case: Case,
     optimizer: str,
     widths: Mapping[str, float],

@@ -15,8 +15,8 @@ from srgmlib import book
 from srgmlib.book import Case, Chapter, CheckFailed, Readings
 from srgmlib.book._folders import discover
 from srgmlib.book._stored import EDITED_KEY, rows_in, stored_in
-from srgmlib.book._verdicts.claims import untrue_claims
 from srgmlib.book._verdicts.judging import readings_of, scored
+from srgmlib.book._verdicts.opening import untrue_claims
 from srgmlib.book._verdicts.printed import as_number
 from srgmlib.book._verdicts.published import entry_of, unstored_entries
 from srgmlib.book._verdicts.scoreboard import MARKS, REPEAT, unexpected

@@ -18,7 +18,7 @@ from srgmlib.book._checks.guard import Guard
 from srgmlib.book._checks.tolerances import write_ranges
 from srgmlib.book._provenance.records import RecordedRuns
 from srgmlib.book._stored import DRAWING_KEY, rows_in
-from srgmlib.book._verdicts.claims import untrue_claims
+from srgmlib.book._verdicts.opening import untrue_claims
 from srgmlib.chapters import alneamy, shifting
 from tools.cells import code_of, run_all
 

@@ -9,7 +9,7 @@ import pytest
 from srgmlib._base.paths import BOOK
 from srgmlib.book._folders import discover
 from srgmlib.book._stored import rows_in
-from srgmlib.book._verdicts.claims import untrue_claims
+from srgmlib.book._verdicts.opening import untrue_claims
 from tools.build_book import first_picture
 from tools.optima import mistakes_in_optima
 

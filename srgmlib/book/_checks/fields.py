@@ -3,7 +3,7 @@
 import ast
 import itertools
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Set
 from typing import Any, NamedTuple
 
 import lxml.html
@@ -16,6 +16,8 @@ from srgmlib.book._stored import (
     DRAWING_KEY,
     PLAIN_KEY,
     SOURCE_KEY,
+    TABLE_COLUMNS,
+    TABLES_KEY,
     VERDICTS_KEY,
     Outputs,
     Row,
@@ -45,7 +47,7 @@ def words_of(text: str) -> str:
     return NUMBER.sub("#", text)
 
 
-def fields_of(outputs: Outputs, unread: set[str]) -> Iterator[Field]:
+def fields_of(outputs: Outputs, unread: Set[str]) -> Iterator[Field]:
     """Yield what a reader sees of some outputs, or can download.
 
     `unread` has the keys of metadata, and the classes of HTML elements, to pass over.
@@ -59,10 +61,12 @@ def fields_of(outputs: Outputs, unread: set[str]) -> Iterator[Field]:
                 yield from _in_output(output, unread)
 
 
-def _in_output(output: dict[str, Any], unread: set[str]) -> Iterator[Field]:
+def _in_output(output: dict[str, Any], unread: Set[str]) -> Iterator[Field]:
     data = {kind: "".join(value) for kind, value in output.get("data", {}).items()}
     metadata = {k: v for k, v in output.get("metadata", {}).items() if k not in unread}
     if metadata.get(SOURCE_KEY):  # it says where results came from, on this machine
+        return
+    if TABLES_KEY in unread and TABLES_KEY in output.get("metadata", {}):
         return
     if "image/png" in data:
         yield Field("A figure", "a picture")
@@ -79,6 +83,10 @@ def _in_output(output: dict[str, Any], unread: set[str]) -> Iterator[Field]:
         yield from _in_drawing(metadata[DRAWING_KEY], metadata["alt"])
     for row in metadata.get(VERDICTS_KEY, ()):
         yield from _in_scoreboard(row)
+    for row in metadata.get(TABLES_KEY, ()):
+        for column in TABLE_COLUMNS:
+            text = f"{row[column]:.2f}" if isinstance(row[column], float) else str(row[column])
+            yield Field(f"tables.csv, {row['table']}, {row['kind']}, {column}", text)
 
 
 def _prose(kind: str, text: str) -> Field:
@@ -105,7 +113,7 @@ def _in_scoreboard(row: Row) -> Iterator[Field]:
         yield Field(place, text, fixed=column not in ("ours", "low", "high"))
 
 
-def _in_html(markup: str, unread: set[str]) -> Iterator[Field]:
+def _in_html(markup: str, unread: Set[str]) -> Iterator[Field]:
     page = lxml.html.fragment_fromstring(markup, create_parent="div")
     # A row is marked as recorded only where its data is absent.
     for name in {"srgm-source", *unread}:

@@ -5,7 +5,7 @@ move, and timings are not compared.
 """
 
 import itertools
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Set
 from pathlib import Path
 
 import numpy as np
@@ -19,6 +19,7 @@ from srgmlib.book._checks.tolerances import Difference
 from srgmlib.book._stored import (
     DRAWING_KEY,
     FORMAT,
+    TABLES_KEY,
     TOLERANCE_KEY,
     VERDICTS_KEY,
     Outputs,
@@ -28,6 +29,8 @@ from srgmlib.book._stored import (
 )
 
 _MOST_LINES = 6
+#: The class of the HTML elements that hold a verdict's mark or its meaning.
+_MARK = "srgm-verdict"
 
 
 class Guard:
@@ -43,7 +46,14 @@ class Guard:
     def cell(self, stored: Outputs, fresh: Outputs) -> list[str]:
         """Compare one cell's outputs."""
         stated = [o["metadata"].get(TOLERANCE_KEY) for o in stored if "metadata" in o]
-        found = differences(stored, fresh, with_scoreboard=self._has_downloads)
+        unread = set() if self._has_downloads else {VERDICTS_KEY, TABLES_KEY}
+        if self._has_format_1:
+            stored, fresh, unread = (
+                _as_in_format_1(stored),
+                _as_in_format_1(fresh),
+                unread | {_MARK},
+            )
+        found = differences(stored, fresh, unread)
         if any(stated):
             return _messages(_beyond_stated(found, **next(filter(None, stated))))
         if self._ranges is None:
@@ -79,16 +89,20 @@ class Guard:
         return _messages(d for d in found if not tolerances.is_measured(d, self._ranges or {}))
 
 
+def _as_in_format_1(outputs: Outputs) -> Outputs:
+    """Leave out the verdicts on tables, which it lacked, and the tally, which had other words."""
+    kept = [output for output in outputs if TABLES_KEY not in output.get("metadata", {})]
+    return [o | {"data": {}} if VERDICTS_KEY in o.get("metadata", {}) else o for o in kept]
+
+
 def differences(
-    stored: Outputs, fresh: Outputs, *, with_scoreboard: bool = True
+    stored: Outputs, fresh: Outputs, unread: Set[str] = frozenset()
 ) -> Iterator[Difference]:
     """Yield each way in which a cell's outputs differ, beyond a number's last digit."""
     keys = {key for output in stored for key in output.get("metadata", {})}
-    unread = {DRAWING_KEY} - keys  # an earlier release stored no figure's data
+    unread = unread | ({DRAWING_KEY} - keys)  # an earlier release stored no figure's data
     if TOLERANCE_KEY in keys:  # where numbers may vary, so may marks and figures
-        unread |= {"srgm-verdict", DRAWING_KEY}
-    if not with_scoreboard:
-        unread.add(VERDICTS_KEY)
+        unread |= {_MARK, DRAWING_KEY}
     for old, new in itertools.zip_longest(fields_of(stored, unread), fields_of(fresh, unread)):
         if old is None or new is None:
             verb, field = ("is new", new) if old is None else ("is no longer shown", old)

@@ -1,20 +1,18 @@
 """The verdict on each of a paper's tables, for each kind of number in it."""
 
-import csv
 from collections.abc import Iterable
-from pathlib import Path
 
 import numpy as np
 import pandas as pd
 
 from srgmlib._base.markup import formatted, table_html
-from srgmlib.book._stored import TABLE_COLUMNS, Row
+from srgmlib.book._stored import Row
 from srgmlib.book._verdicts.evidence import Sample
 from srgmlib.book._verdicts.joint import ALPHA, FACTOR, FEWEST_RUNS, JointTest, Number
 from srgmlib.book._verdicts.judging import Cell
 from srgmlib.book._verdicts.printed import as_number
 from srgmlib.book._verdicts.rules import ExactRule, RunsRule
-from srgmlib.book._verdicts.scoreboard import NOT_APPLICABLE, REPEAT, WORDS
+from srgmlib.book._verdicts.scoreboard import MARKS, NOT_APPLICABLE, REPEAT
 
 #: A table is `reproduced` only if the test has this much power.
 ENOUGH_POWER = 0.8
@@ -30,13 +28,14 @@ def by_table(cells: Iterable[Cell]) -> dict[tuple[str, str], list[Cell]]:
 
 
 def table_rows(cells: Iterable[Cell]) -> list[Row]:
-    """Return the rows of `tables.csv`, each with the test's power and its explained numbers."""
-    return [
-        {"chapter": own[0].row["chapter"], "table": table, "kind": kind}
-        | {"p_value": "", "power": "", "explained": sum(bool(c.row["reading"]) for c in own)}
-        | _verdict_on(own)
-        for (table, kind), own in by_table(cells).items()
-    ]
+    """Return the rows of `tables.csv`, with the test's power and the numbers that were missed."""
+    rows = []
+    for (table, kind), own in by_table(cells).items():
+        row: Row = {"chapter": own[0].row["chapter"], "table": table, "kind": kind}
+        row["missed"] = sum(cell.row["own_verdict"] == "differs" for cell in own)
+        row["explained"] = sum(bool(cell.row["reading"]) for cell in own)
+        rows.append(row | {"p_value": "", "power": ""} | _verdict_on(own))
+    return rows
 
 
 def number_of(cell: Cell) -> Number | None:
@@ -81,7 +80,7 @@ def _verdict_on(cells: list[Cell]) -> Row:
     return {
         "numbers": len(judged),
         "verdict": verdict,
-        "p_value": round(p_value, 3),
+        "p_value": round(float(p_value), 3),
         "power": power,
     }
 
@@ -99,7 +98,7 @@ def tables_html(rows: list[Row]) -> str:
     table = pd.DataFrame(rows).set_index(["table", "kind"])
     shown = pd.DataFrame(
         {
-            "verdict": table["verdict"].map(lambda verdict: WORDS.get(verdict, "None")),
+            "verdict": table["verdict"].map(lambda v: MARKS[v][1] if v in MARKS else "none"),
             "numbers": table["numbers"],
             "p-value": table["p_value"].map(p_as_text),
             "power": table["power"].map(lambda power: power if power == "" else f"{power:.2f}"),
@@ -118,11 +117,3 @@ def p_as_text(p_value: float | str) -> str:
     if isinstance(p_value, str):
         return p_value
     return "below 0.01" if p_value < 0.01 else f"{p_value:.2f}"
-
-
-def write_tables(rows: Iterable[Row], path: Path) -> None:
-    """Write `tables.csv`."""
-    with path.open("w", encoding="utf-8", newline="") as file:
-        writer = csv.DictWriter(file, TABLE_COLUMNS, extrasaction="ignore", lineterminator="\n")
-        writer.writeheader()
-        writer.writerows(rows)

@@ -75,7 +75,7 @@ class Number:
 
 
 class JointTest:
-    """The test of one table. An array of tables has a row for each, and a column for each number."""
+    """The test of one table. In an array of tables, each row is a table's numbers."""
 
     def __init__(self, numbers: list[Number]) -> None:
         self.numbers = numbers

@@ -9,7 +9,8 @@ from srgmlib._base.errors import InputError, one_of
 from srgmlib.book._checks.findings import CheckFailed, Problems
 from srgmlib.book._display import Output, in_words, say, say_source
 from srgmlib.book._provenance.register import Register, RunSet
-from srgmlib.book._stored import FAILED_KEY, MOVED_KEY, VERDICTS_KEY, Row
+from srgmlib.book._stored import FAILED_KEY, MOVED_KEY, TABLES_KEY, VERDICTS_KEY, Row
+from srgmlib.book._verdicts.answers import table_rows, tables_html
 from srgmlib.book._verdicts.comparison import Comparison
 from srgmlib.book._verdicts.join import Join, interpretations_of
 from srgmlib.book._verdicts.judging import Cell, readings_of, scored
@@ -86,7 +87,7 @@ class Ledger:
             Output(problem, {"text/markdown": f"⚠ {problem}"}, {FAILED_KEY: problem}).show()
 
     def sum_up(self) -> None:
-        """Display the tally, and leave the rows in the notebook for a build to read."""
+        """Display the verdicts on the tables and the tally, with their rows for a build to read."""
         rows = self._tallied()
         missed = dict.fromkeys(key[0] for key in self._published if key not in self.cells)
         judged = [row for row in rows if row["verdict"] != NOT_APPLICABLE]
@@ -95,6 +96,11 @@ class Ledger:
                 f"Some printed numbers are not computed yet, in {in_words(list(missed))}. Run the "
                 "cells above this one first: choose Run, and then Run All Cells."
             )
+        if tables := table_rows(self.cells.values()):
+            if not self._register.applies:
+                tables = [row | {"verdict": NOT_APPLICABLE, "p_value": ""} for row in tables]
+            page = {"text/html": tables_html(tables)} if judged else {"text/markdown": ""}
+            Output("The verdicts on the tables", page, {TABLES_KEY: tables}).show()
         text = f"Of {len(rows)} printed numbers and claims: {tally(rows)}."
         shown = {"text/markdown": text if judged else "This run has no verdicts."}
         Output(text, shown, {VERDICTS_KEY: self.rows}).show()

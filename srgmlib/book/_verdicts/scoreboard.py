@@ -6,42 +6,43 @@ from collections import Counter
 from collections.abc import Iterable
 from pathlib import Path
 
-from srgmlib.book._stored import COLUMNS, Row
+from srgmlib.book._stored import COLUMNS, TABLE_COLUMNS, TABLES_KEY, VERDICTS_KEY, Row, rows_in
 
-MARKS = {
-    "reproduced": "✓",
-    "inconclusive": "○",
-    "improved": "▲",
-    "differs": "✗",
-    "quoted": "Q",
-    "unverifiable": "?",
-}
-#: What a table's or a claim's verdict is called, where it stands in bold.
-WORDS = {
-    "reproduced": "Reproduced",
-    "improved": "Reproduced, with lower errors",
-    "differs": "Not reproduced",
-    "inconclusive": "Inconclusive",
-    "unverifiable": "Cannot be checked",
-    "quoted": "Quoted from other papers",
-}
 NOT_APPLICABLE = "not-applicable"
 #: The rule and the verdict of a number that was printed before. It stays off the scoreboard.
 REPEAT = "repeat"
-_MEANINGS = {
-    "inconclusive": "too variable to say",
-    "quoted": "quoted from another paper",
-    "unverifiable": "cannot be verified",
+#: A number that only another interpretation gives. `scoreboard.csv` calls it `inconclusive`.
+EXPLAINED = "explained"
+#: Each outcome's mark, and what it means.
+MARKS = {
+    "reproduced": ("✓", "reproduced"),
+    "improved": ("▲", "improved"),
+    "inconclusive": ("○", "inconclusive"),
+    EXPLAINED: ("◐", "not reproduced, with a possible explanation"),
+    "differs": ("✗", "not reproduced"),
+    "quoted": ("Q", "quoted from another paper"),
+    "unverifiable": ("?", "cannot be checked"),
+}
+#: What the verdict on a table or a claim is called, where it stands in bold.
+WORDS = {
+    "reproduced": "Reproduced",
+    "improved": "Reproduced",
+    "differs": "Not reproduced",
+    "inconclusive": "Inconclusive",
+    "unverifiable": "Cannot be checked",
 }
 
 
+def outcome_of(row: Row) -> str:
+    """Return a row's verdict as every summary counts it."""
+    return EXPLAINED if row.get("reading") and row["verdict"] == "inconclusive" else row["verdict"]
+
+
 def mark_of(row: Row) -> tuple[str, str]:
-    """Return the mark of a row's verdict, and what it means. `inconclusive` has two."""
+    """Return the mark of a row's verdict, and what it means."""
     if row["verdict"] == REPEAT:
         return "=", "judged where it is first printed"
-    if row.get("reading"):
-        return "◐", "only under another interpretation"
-    return MARKS[row["verdict"]], _MEANINGS.get(row["verdict"]) or row["verdict"]
+    return MARKS[outcome_of(row)]
 
 
 def anchor(row: Row) -> str:
@@ -66,14 +67,17 @@ def is_harmless(row: Row) -> bool:
 
 
 def tally(rows: Iterable[Row]) -> str:
-    """Return the number of rows with each verdict, in words."""
-    counts = Counter(row["verdict"] for row in rows)
-    return ", ".join(f"{counts[v]} {v}" for v in (*MARKS, NOT_APPLICABLE) if counts[v])
+    """Return the number of rows with each outcome, in words."""
+    counts = Counter(map(outcome_of, rows))
+    words = {outcome: own for outcome, (_, own) in MARKS.items()} | {NOT_APPLICABLE: NOT_APPLICABLE}
+    return "; ".join(f"{counts[outcome]} {words[outcome]}" for outcome in words if counts[outcome])
 
 
-def write_csv(rows: Iterable[Row], path: Path) -> None:
-    """Write `scoreboard.csv`."""
-    with path.open("w", encoding="utf-8", newline="") as file:
-        writer = csv.DictWriter(file, COLUMNS, extrasaction="ignore", lineterminator="\n")
-        writer.writeheader()
-        writer.writerows(rows)
+def write_verdicts(notebooks: list[Path], folder: Path) -> None:
+    """Write `scoreboard.csv` and `tables.csv`, from some executed notebooks."""
+    files = {"scoreboard.csv": (VERDICTS_KEY, COLUMNS), "tables.csv": (TABLES_KEY, TABLE_COLUMNS)}
+    for name, (key, columns) in files.items():
+        with (folder / name).open("w", encoding="utf-8", newline="") as file:
+            writer = csv.DictWriter(file, columns, extrasaction="ignore", lineterminator="\n")
+            writer.writeheader()
+            writer.writerows(row for notebook in notebooks for row in rows_in(notebook, key))

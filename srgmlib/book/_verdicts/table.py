@@ -8,7 +8,7 @@ from srgmlib._base.markup import caption_html, table_html
 from srgmlib.book._display import Timing, in_words
 from srgmlib.book._stored import Row
 from srgmlib.book._verdicts.judging import Cell
-from srgmlib.book._verdicts.scoreboard import NOT_APPLICABLE, anchor, mark_of
+from srgmlib.book._verdicts.scoreboard import NOT_APPLICABLE, anchor, mark_of, outcome_of
 
 
 def verdicts_html(caption: str, cells: list[Cell]) -> str:
@@ -86,7 +86,7 @@ def _with_details(row: Row, above: str) -> str:
     if row["note"]:
         details.append(f'<span class="srgm-note">{html.escape(row["note"])}</span>')
     return (
-        f'<details id="{anchor(row)}" class="srgm-{row["verdict"]}"><summary>{summary}</summary>'
+        f'<details id="{anchor(row)}" class="srgm-{outcome_of(row)}"><summary>{summary}</summary>'
         f"<small>{' '.join(details)}</small></details>"
     )
 
