@@ -10,12 +10,8 @@ import pandas as pd
 import srgmlib as srgm
 from srgmlib.book import CheckFailed, Claim
 from srgmlib.chapters import bootstrap
+from srgmlib.chapters.designs import NEGLIGIBLE
 from srgmlib.chapters.wording import some_of
-
-#: The paper calls an error below this negligible.
-NEGLIGIBLE = 0.001
-#: A design has reached the optimum if its error is below this.
-EXACT = 1e-9
 
 
 def open_search(path: Path) -> Any:
@@ -34,22 +30,6 @@ def open_search(path: Path) -> Any:
             f"The last designs of {path.name} no longer decode as it counted them."
         )
     return search
-
-
-def check_search(search: Any) -> str:
-    """Check what can be checked of a search that was costed in time, and say what that was."""
-    final = search.designs
-    exact = {
-        str(design): design for design in final.loc[final["error"] < EXACT, "design"]
-    }
-    for name, design in exact.items():
-        if not (design.run(srgm.load("sys1"), 31)["error"] < 100 * EXACT).any():
-            raise CheckFailed(f"The design {name} no longer reaches the optimum.")
-    return (
-        "That search was costed in CPU time, so nobody can repeat it exactly, and no build tries. "
-        "We have just checked what can be checked: its last designs decode as it counted them, "
-        "and those that reached the optimum in it still do."
-    )
 
 
 def outcome(search: Any) -> dict[str, Any]:

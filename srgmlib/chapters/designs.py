@@ -12,9 +12,13 @@ from matplotlib.figure import Figure
 from numpy.typing import ArrayLike, NDArray
 
 import srgmlib as srgm
-from srgmlib.book import Chapter, Claim, parallel_map, timing
+from srgmlib.book import Chapter, CheckFailed, Claim, parallel_map, timing
 from srgmlib.chapters import bootstrap, figures, surfaces
-from srgmlib.chapters.design_records import NEGLIGIBLE as NEGLIGIBLE
+
+#: The paper calls an error below this negligible.
+NEGLIGIBLE = 0.001
+#: A design has reached the optimum if its error is below this.
+EXACT = 1e-9
 
 #: Errors beyond these are drawn at them.
 _FLOOR, _CEILING = 1e-12, 10
@@ -119,6 +123,22 @@ def more_accurate(chapter: Chapter, results: pd.DataFrame, size: int) -> Claim:
         sampled_errors(own, size, chapter.seed_for(name)) for name, own in runs.items()
     )
     return bootstrap.claim(one < two, len(runs["Design 1"]))
+
+
+def check_search(search: Any) -> str:
+    """Check what can be checked of a search that was costed in time, and say what that was."""
+    final = search.designs
+    exact = {
+        str(design): design for design in final.loc[final["error"] < EXACT, "design"]
+    }
+    for name, design in exact.items():
+        if not (design.run(srgm.load("sys1"), 31)["error"] < 100 * EXACT).any():
+            raise CheckFailed(f"The design {name} no longer reaches the optimum.")
+    return (
+        "That search was costed in CPU time, so nobody can repeat it exactly, and no build tries. "
+        "We have just checked what can be checked: its last designs decode as it counted them, "
+        "and those that reached the optimum in it still do."
+    )
 
 
 def plot_encoding() -> Axes:

@@ -109,7 +109,10 @@ def test_mathematics_is_there_to_be_typeset(page, site):
 
 def test_a_chapter_opens_with_its_paper_and_links_to_its_source_and_binder(page, site):
     page.goto(f"{site[0]}book/mwoa/replication.html")
-    expect(page.locator("h1 + .srgm-paper")).to_contain_text("K. Lu, Z. Ma")
+    expect(page.locator("h1 + p")).to_contain_text("main table of errors replicates")
+    expect(page.locator(".srgm-paper")).to_contain_text("K. Lu, Z. Ma")
+    tables = pd.read_csv(site[1] / "book" / "tables.csv").query("chapter == 'mwoa'")
+    assert tables["verdict"].tolist() == ["reproduced", "differs"]
     links = " ".join(page.evaluate("[...document.links].map(a => a.href)"))
     assert "github.com/owner/project/blob/abc123/book/mwoa/replication.ipynb" in links
     assert "mybinder.org/v2/gh/owner/project/abc123?urlpath=lab/tree/book/mwoa/replication" in links

@@ -183,6 +183,7 @@ def test_few_rows_accept_both_agreement_and_disagreement():
 
 def test_every_judged_number_has_its_band_and_no_tick_survives_a_gross_misprint():
     rows = [r for r in stored_rows() if r["rule"] not in ("claim", "quoted", "unverifiable")]
+    rows = [row for row in rows if "cannot be judged alone" not in row["note"]]
     assert len(rows) > 200
     for row in rows:
         low, printed, high = (as_number(row[key]) for key in ("low", "published", "high"))

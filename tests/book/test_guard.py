@@ -18,7 +18,7 @@ from srgmlib.book._checks.guard import Guard
 from srgmlib.book._checks.tolerances import write_ranges
 from srgmlib.book._provenance.records import RecordedRuns
 from srgmlib.book._stored import DRAWING_KEY, rows_in
-from srgmlib.book._verdicts.opening import untrue_claims
+from srgmlib.book._verdicts.opening import untrue_claims, untrue_tables
 from srgmlib.chapters import alneamy, shifting
 from tools.cells import code_of, run_all
 
@@ -220,10 +220,14 @@ def test_an_edited_experiment_or_a_missing_lock_fails_before_any_run(guarded, tm
 def test_a_claim_whose_bold_verdict_is_changed_fails(tmp_path):
     text = (BOOK / "obl-gwo" / "replication.ipynb").read_text("utf-8")
     (planted := tmp_path / "replication.ipynb").write_text(
-        text.replace("**Cannot be verified.**", "**Holds.**", 1), "utf-8"
+        text.replace("**Cannot be checked.**", "**Holds.**", 1), "utf-8"
     )
     (problem,) = untrue_claims(planted)
-    assert "says **Holds**" in problem and "give **Cannot be verified**" in problem
+    assert "says **Holds**" in problem and "give **Cannot be checked**" in problem
+    planted.write_text(text.replace("**Cannot be checked.**", "**Cannot be verified.**"), "utf-8")
+    assert not untrue_claims(planted) and not untrue_tables(planted)  # the words of 0.3.0
+    planted.write_text(text.replace("**cannot be checked**", "**reproduced**"), "utf-8")
+    assert "verdicts on tables" in untrue_tables(planted)[0]
 
 
 def test_another_seed_may_move_a_verdict_between_reproduced_and_inconclusive_only(capsys):

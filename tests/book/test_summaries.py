@@ -2,15 +2,17 @@
 
 import json
 import re
-from collections import Counter
 
+import pandas as pd
 import pytest
 
+import srgmlib as srgm
 from srgmlib._base.paths import BOOK
 from srgmlib.book._folders import discover
-from srgmlib.book._stored import rows_in
-from srgmlib.book._verdicts.opening import untrue_claims
+from srgmlib.book._stored import TABLES_KEY, read_notebook, rows_in
+from srgmlib.book._verdicts.opening import untrue_claims, untrue_tables
 from tools.build_book import first_picture
+from tools.front_pages import PAGES, up_to_date
 from tools.optima import mistakes_in_optima
 
 REPLICATIONS = [f.path / "replication.ipynb" for f in discover().values() if f.is_paper]
@@ -31,21 +33,18 @@ def stated(page, pattern):
 
 def headlines():
     """Return the phrases of the abstract that hold a number, with the notebooks' values."""
-    count = Counter(row["verdict"] for path in REPLICATIONS for row in rows_in(path))
-    del count["repeat"]
     comparison, evidence = "synthesis/comparison.ipynb", "releases/evidence.ipynb"
     budget, before, after = stated(comparison, r"At (\S+) evaluations.*? from (\d+%) to (\d+%)")
     (larger,) = stated(comparison, r"the shifted GWO still succeeds in (\d+%)")
     standard, proposed = stated(comparison, r"three succeeds in (\d+%).*?proposal in (\d+%)")
+    untuned, tuned, best = stated(
+        comparison, r"takes FPA from (\d+%) to (\d+%).*?succeeds in (\d+%)"
+    )
     (releases,) = stated(evidence, r"The test has (\d+) releases")
     level, held = stated(evidence, r"best model's (\d+%) interval contains the truth (\d+%)")
     return [
-        f"judged {count.total()} printed numbers",
-        f"We reproduce {count['reproduced']} of",
-        f"for {count['improved']} more we find",
-        f"Another {count['inconclusive']} are inconclusive",
-        f"and {count['quoted'] + count['unverifiable']} are quoted",
-        f"We disagree with {count['differs']},",
+        f"from {untuned} to {tuned},",
+        f"best variant to {best}.",
         f"the error {budget} times",
         f"at least {standard} of their runs",
         f"does so in {proposed}.",
@@ -58,14 +57,12 @@ def headlines():
 
 
 def abstract(path):
-    """Return a page's text above its figure, without links' targets or the numbers of a list."""
-    text = path.read_text(encoding="utf-8").partition("![")[0]
+    """Return a page's findings, without links' targets or the numbers of a list."""
+    text = path.read_text(encoding="utf-8").partition("## What else")[2].partition("![")[0]
     return flat(re.sub(r"\[|\]\(.*?\)|^\d\. ", "", text, flags=re.MULTILINE))
 
 
-@pytest.mark.parametrize(
-    "path", [BOOK / "index.md", BOOK.parent / "README.md"], ids=lambda p: p.name
-)
+@pytest.mark.parametrize("path", PAGES, ids=lambda p: p.name)
 def test_every_number_of_the_abstract_is_the_notebooks(path):
     text = abstract(path)
     for phrase in headlines():
@@ -75,10 +72,29 @@ def test_every_number_of_the_abstract_is_the_notebooks(path):
     assert re.findall(r"\d+", text) == ["2019"]
 
 
-def test_most_disagreements_are_counts_of_iterations():
-    crosses = [r for path in REPLICATIONS for r in rows_in(path) if r["verdict"] == "differs"]
-    counts = [row for row in crosses if re.search("cycles|phase", row["item"])]
-    assert len(counts) > len(crosses) / 2
+@pytest.mark.parametrize("path", PAGES, ids=lambda p: p.name)
+def test_the_answers_and_the_verdicts_on_tables_are_the_chapters_own(path):
+    text = path.read_text(encoding="utf-8")
+    assert text == up_to_date(path) and text.count("| Whales") == 2, "Run: make notebooks"
+    for name in ("gwo", "fpa", "mwoa", "obl-gwo", "multiphase"):
+        opening = read_notebook(BOOK / name / "replication.ipynb")["cells"][0]["source"]
+        assert flat("".join(opening).split("\n\n")[1]) in flat(text), ADVICE
+    assert f"version = {{{srgm.__version__}}}" in text
+
+
+def test_the_tables_give_what_the_answers_say():
+    rows = [row for path in REPLICATIONS for row in rows_in(path, TABLES_KEY)]
+    tables = pd.DataFrame(rows).set_index(["chapter", "table", "kind"])["verdict"].sort_index()
+    assert list(tables.index[tables == "differs"].drop_duplicates()) == [
+        ("fpa", "Table 4", "fits"),
+        ("fpa", "Table 5", "counts"),
+        ("fpa", "Table 6", "counts"),
+        ("gwo", "Table 11", "counts"),
+        ("gwo", "Tables 8 to 10", "counts"),
+        ("mwoa", "Table II", "fits"),
+    ], "Correct the two sentences that open the chapter, and then this list."
+    assert "inconclusive" not in set(tables[["gwo", "fpa", "mwoa"]])
+    assert set(tables["obl-gwo"]) == {"unverifiable"}
 
 
 def test_the_limits_in_the_readme_are_the_measured_ones():
@@ -101,7 +117,7 @@ def test_the_front_figure_is_the_comparisons():
 @pytest.mark.parametrize("path", REPLICATIONS, ids=lambda path: path.parent.name)
 def test_each_table_of_claims_follows_from_its_rows(path):
     assert any(row.get("claim") for row in rows_in(path))
-    assert untrue_claims(path) == []
+    assert untrue_claims(path) + untrue_tables(path) == []
 
 
 @pytest.mark.slow
