@@ -10,6 +10,7 @@ from collections.abc import Iterable
 from pathlib import Path
 
 from srgmlib.book._stored import TABLES_KEY, Row, read_notebook, rows_in
+from srgmlib.book._verdicts.published import KINDS
 from srgmlib.book._verdicts.scoreboard import EXPLAINED, WORDS, outcome_of, tally
 
 _CLAIM = re.compile(r"^\| (.*?) \| \*\*(.*?)[.,]?\*\*", re.MULTILINE)
@@ -31,10 +32,12 @@ _EARLIER_WORDS = {
 def with_verdicts_on_tables(text: str, tables: list[Row]) -> str:
     """Return some Markdown with its table of tables up to date, if it has one."""
     verdicts: dict[str, list[str]] = {}
-    for row in tables:
-        if row["verdict"] in WORDS:
-            verdicts.setdefault(row.get("label", row["table"]), []).append(_in_words(row))
-    lines = [f"| {_as_text(name)} | {' '.join(own)} |" for name, own in verdicts.items()]
+    for row in (row for row in tables if row["verdict"] in WORDS):
+        own = verdicts.setdefault(row.get("label", row["table"]), [""] * len(KINDS))
+        own[KINDS.index(row["kind"])] = _in_words(row)
+    lines = [
+        f"| {_as_text(name)} | {' '.join(filter(None, own))} |" for name, own in verdicts.items()
+    ]
     return _TABLES.sub(lambda _: "\n".join([_HEADING, "|---|---|", *lines]), text)
 
 
