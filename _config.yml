@@ -30,7 +30,7 @@ sphinx:
     html_context:
       default_mode: auto
     html_css_files: [book.css]
-    html_js_files: [scoreboard.js]
+    html_js_files: [book.js]
     html_static_path: [book/_static]
     html_theme_options:
       navbar_persistent: [] # the sidebar has the search box

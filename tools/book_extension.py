@@ -21,7 +21,9 @@ from srgmlib.book._folders import Folder, discover
 from srgmlib.book._stored import VERDICTS_KEY, Row, outputs_by_cell, rows_in
 from srgmlib.book._verdicts.rules import RULES, ExactRule, RunsRule
 from srgmlib.book._verdicts.scoreboard import write_verdicts
+from srgmlib.book._verdicts.table import RECORD
 from tools import scoreboard_html
+from tools.columns import described
 
 #: The part of _toc.yml at whose head the papers go.
 PAPERS_PART = "The papers"
@@ -85,13 +87,31 @@ def _open_with_the_paper(app: Sphinx, doctree: nodes.document, page: str) -> Non
             title.parent.insert(parts.index(first) if first else len(parts), _raw(card))
 
 
+def _download_of(runs: Path) -> str:
+    return f"{runs.parent.name}-{runs.name}"
+
+
 def _offer_the_runs(app: Sphinx, doctree: nodes.document, page: str) -> None:
-    """End a notebook's page with a link to its runs, if it has any."""
+    """End a notebook's page with a link to its runs, if it has any, and what their columns hold."""
     runs = Path(app.srcdir, f"{page}-runs.csv")
     if runs.is_file():
-        link = f'<a href="{html.escape(runs.name)}" download>{html.escape(runs.name)}</a>'
-        columns = '<a href="../reference/rerunning.html#the-runs-as-data">its columns</a>'
-        doctree.extend(_raw(f"<hr><p>Download every run of this page: {link} ({columns}).</p>"))
+        name = html.escape(_download_of(runs))
+        items = "".join(
+            f"<li><code>{html.escape(', '.join(names))}</code> {html.escape(meaning)}</li>"
+            for meaning, names in described(list(pd.read_csv(runs, nrows=0))).items()
+        )
+        link = f'<p>Download every run of this page: <a href="{name}" download>{name}</a>.</p>'
+        columns = (
+            f'<details class="srgm-made"><summary>Its columns</summary><ul>{items}</ul></details>'
+        )
+        doctree.extend(_raw(f"<hr>{link}{columns}"))
+
+
+def _link_the_key(app: Sphinx, page: str, template: str, context: dict[str, Any], *_: Any) -> None:
+    """Link a word in the key of each table to the glossary, which a notebook alone cannot do."""
+    if "body" in context:
+        address = context["pathto"]("book/reference/glossary")
+        context["body"] = context["body"].replace(RECORD, f'<a href="{address}#record">record</a>')
 
 
 class GuardedNumbers(SphinxDirective):
@@ -205,8 +225,9 @@ def _publish_csv(app: Sphinx, error: Exception | None) -> None:
         source = Path(app.srcdir)
         replications = [paper.path / "replication.ipynb" for paper in _papers(source)]
         write_verdicts(replications, Path(app.outdir) / "book")
-        for file in [source / "book" / "optima.csv", *source.glob("book/*/*-runs.csv")]:
-            shutil.copyfile(file, Path(app.outdir) / file.relative_to(source))
+        shutil.copy(source / "book" / "optima.csv", Path(app.outdir) / "book")
+        for runs in source.glob("book/*/*-runs.csv"):
+            shutil.copyfile(runs, Path(app.outdir, "book", runs.parent.name, _download_of(runs)))
 
 
 def setup(app: Sphinx) -> dict[str, Any]:
@@ -222,5 +243,6 @@ def setup(app: Sphinx) -> dict[str, Any]:
     app.connect("doctree-resolved", _open_with_the_paper)
     app.connect("doctree-resolved", _describe_figures)
     app.connect("html-page-context", _drop_thebe, priority=900)
+    app.connect("html-page-context", _link_the_key)
     app.connect("build-finished", _publish_csv)
     return {"parallel_read_safe": True}

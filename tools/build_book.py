@@ -55,7 +55,7 @@ def link_to_repository(config: Path) -> None:
 
 def _gather(source: Path, runs: Path | None) -> None:
     """Copy into `source` all that Sphinx reads."""
-    clutter = shutil.ignore_patterns(".ipynb_checkpoints", "__pycache__")
+    clutter = shutil.ignore_patterns(".ipynb_checkpoints", "__pycache__", "my-edits")
     for folder in ("book", "tools"):
         shutil.copytree(ROOT / folder, source / folder, ignore=clutter)
     for name in ("_config.yml", "_toc.yml"):

@@ -66,7 +66,7 @@ def bars(papers: list[tuple[Folder, list[Row]]]) -> str:
 
 
 def listing(papers: list[tuple[Folder, list[Row]]]) -> str:
-    """Return the table of every row, with the filters that `scoreboard.js` works."""
+    """Return the table of every row, with the filters that `book.js` works."""
     filters = _select("paper", {paper.name: paper.heading for paper, _ in papers})
     filters += _select("verdict", {verdict: " ".join(mark) for verdict, mark in MARKS.items()})
     body = "".join(_line(paper, row) for paper, rows in papers for row in rows)
@@ -97,7 +97,7 @@ def _line(paper: Folder, row: Row) -> str:
     )
     return (
         f'<tr data-paper="{escape(paper.name)}" data-verdict="{verdict}" class="srgm-{verdict}">'
-        f'<th scope="row"><a href="{link}">{escape(row["item"])}</a><br>'
+        f'<th scope="row"><a href="{link}">{escape(row.get("label", row["item"]))}</a><br>'
         f"<small>{escape(paper.heading)}, {escape(row['table'])}</small></th>"
         f"<td>{unbroken(row['published'])}<br><small><b>{mark}</b>&nbsp;{words}</small></td>"
         f"<td>{unbroken(row['ours'])}<br><small>{runs} {source}{reading}</small></td>"

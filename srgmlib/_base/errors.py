@@ -4,11 +4,28 @@ import difflib
 import json
 import math
 import shlex
+import sysconfig
+import traceback
 from collections.abc import Iterable
 from numbers import Integral, Real
+from pathlib import Path
+
+#: The places of code that is not the reader's, as `sysconfig` names them.
+_INSTALLED = ("stdlib", "purelib", "platlib")
 
 
-class InputError(ValueError):
+class BriefError(Exception):
+    """An error whose message says all, so that a notebook need not show the library's calls."""
+
+    def _render_traceback_(self) -> list[str]:
+        """Return what IPython shows in place of a traceback: the reader's own line, and ours."""
+        folders = (str(Path(__file__).parents[1]), *map(sysconfig.get_path, _INSTALLED))
+        frames = traceback.extract_tb(self.__traceback__)
+        own = [frame.line for frame in frames if not frame.filename.startswith(folders)]
+        return [*(f"----> {line}" for line in own[-1:]), f"{type(self).__name__}: {self}"]
+
+
+class InputError(BriefError, ValueError):
     """A mistake in what the user gave. The command line reports it without a traceback."""
 
 

@@ -22,7 +22,7 @@ from srgmlib._data import workbook
 from srgmlib._optimizers import QUIET
 from srgmlib.book._checks.build import Build
 from srgmlib.book._checks.guard import Guard
-from srgmlib.book._dataset import reader_series
+from srgmlib.book._dataset import file_of, reader_series
 from srgmlib.book._folders import discover, find, is_older_paper
 from srgmlib.book._stored import (
     EDITED_KEY,
@@ -185,7 +185,7 @@ def _validated(
     values: dict[str, Any] = {}
     for name, text in parameters.items():
         if one_of("parameter", name, sorted(known)) == "dataset":
-            values[name] = str(Path(text).resolve()) if Path(text).is_file() else text
+            values[name] = str(file.resolve()) if (file := file_of(text)) else text
         elif name == "read_options":
             raise InputError("Give a file's options as flags, such as --column 2.")
         else:

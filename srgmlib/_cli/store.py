@@ -1,7 +1,6 @@
 """Re-run chapters, and store their outputs, locks and records in their folders."""
 
 import gzip
-import json
 import tempfile
 from pathlib import Path
 from typing import Any
@@ -10,6 +9,7 @@ from srgmlib._base import paths
 from srgmlib._base.errors import InputError
 from srgmlib._base.files import write_whole
 from srgmlib._cli.reproduce import notebooks_of, place_of, reproduce
+from srgmlib._cli.restore import as_text, with_original
 from srgmlib.book._provenance.lock import write_lock
 from srgmlib.book._stored import FORMAT, TABLES_KEY, read_notebook, rows_in
 from srgmlib.book._verdicts.opening import with_verdicts_on_tables
@@ -35,8 +35,7 @@ def store_chapters(chapters: list[str]) -> None:
             opening, tables = notebook["cells"][0], rows_in(runs / place_of(path), TABLES_KEY)
             source = with_verdicts_on_tables("".join(opening["source"]), tables)
             opening["source"] = source.splitlines(keepends=True)
-            text = json.dumps(notebook, indent=1, ensure_ascii=False, sort_keys=True)
-            write_whole(path, text + "\n")
+            write_whole(path, as_text(with_original(notebook)))
         for path in {notebook.parent for notebook in notebooks} - {paths.BOOK}:
             write_lock(runs, path)
             # A notebook writes a record only if the one in its folder is out of date.

@@ -46,7 +46,7 @@ def reproduce(
     *,
     reading: dict[str, Any],
 ) -> None:
-    """Re-run the book's notebooks with papermill, and write OUT/scoreboard.csv.
+    """Re-run the book's notebooks with papermill, and write OUT/scoreboard.csv and tables.csv.
 
     Each page's runs are written as CSV too. The options from --sheet on say how to read the file
     of -p dataset FILE.
@@ -71,6 +71,21 @@ def new(
     from srgmlib._cli.new import new_chapter
 
     print(f"Open {new_chapter(name) / 'replication.ipynb'}, and see its published.csv.")
+
+
+def restore(
+    target: Annotated[str, Argument(help="A chapter such as gwo, a folder, or one notebook.")],
+) -> None:
+    """Undo your edits to a chapter's notebooks. A copy of each goes into the folder my-edits."""
+    from srgmlib._cli.restore import restore as run
+    from srgmlib.book._folders import find
+
+    if (path := Path(target)).is_file():
+        notebooks = [path]
+    else:  # a reader's copy of a folder comes before the installed one of the same name
+        notebooks = sorted(path.glob("*.ipynb")) or sorted(find(target).path.glob("*.ipynb"))
+    for notebook in notebooks:
+        print(run(notebook))
 
 
 def record(

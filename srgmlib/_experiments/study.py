@@ -2,7 +2,7 @@
 
 import inspect
 import warnings
-from collections.abc import Callable, Iterable, Iterator, Mapping
+from collections.abc import Callable, Container, Iterable, Iterator, Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any
@@ -169,6 +169,24 @@ def odd_optimum(case: Case, method: str) -> str:
     )
 
 
+def bound_in_the_way(case: Case, method: str) -> str:
+    """Return advice if a case's best growth curve lies on one of its bounds; otherwise nothing."""
+    optimum, bounds = optimum_of(case, method), case.bounds
+    if optimum.remark and all(high > 0 for _, high in bounds.values()):
+        bounds = {name: (max(low, 0), high) for name, (low, high) in bounds.items()}
+        optimum = find_optimum(case.data, case.model, bounds, method, case._equivalent)
+    moves = []
+    for name, (low, high) in (case._equivalent[1] if case._equivalent else bounds).items():
+        value, is_its_own = optimum.params.get(name, np.nan), bounds.get(name) == (low, high)
+        if low < high and np.isclose(value, high, 1e-6, 0):
+            own = f"{name} above {high:g}" if is_its_own else "the parameters other than a"
+            moves.append(f"raise the upper bound of {own}")
+        elif low < high and low and is_its_own and np.isclose(value, low, 1e-6, 0):
+            moves.append(f"lower the lower bound of {name} below {low:g}")
+    advice = " and ".join(dict.fromkeys(moves))
+    return advice and f"A search bound holds the best fit back. To free it, {advice}."
+
+
 def is_below(errors: Any, optimum: float) -> Any:
     """Say which errors are below an optimum by more than the optimum's own accuracy."""
     return errors < optimum - (1e-6 + 1e-8 * abs(optimum) if np.isfinite(optimum) else 0)
@@ -299,11 +317,15 @@ class Study(dict[str, dict[str, Trial]]):
         return f"<Study: {', '.join(names)} on {len(self)} cases; to_frame() gives the runs>"
 
 
-def oddities(study: Study) -> Iterator[tuple[tuple[str, ...], str]]:
-    """Yield, with its labels, each best curve that is no growth curve and each run below one."""
+def oddities(study: Study, known: Container[str] = ()) -> Iterator[tuple[tuple[str, ...], str]]:
+    """Yield, with its labels, each best curve that is amiss and each run below one.
+
+    The bounds of the `known` cases are as they are meant to be, so they get no advice.
+    """
     for label, trials in study.items():
         for case, method in dict.fromkeys((trial.case, trial.method) for trial in trials.values()):
-            if remark := odd_optimum(case, method):
+            advice = "" if label in known else bound_in_the_way(case, method)
+            if remark := advice or odd_optimum(case, method):
                 yield (label,), remark
         for name, trial in trials.items():
             if problem := runs_below_optimum(trial):
@@ -375,7 +397,7 @@ def _arguments(label: str, own: Any, shared: Mapping[str, Any]) -> dict[str, Any
                 f'{{"{label}": {{"options": {{"{name}": {value!r}}}}}}}.'
             )
         one_of("setting", name, _SEARCH_DEFAULTS)
-    if "population" in given and "population" not in (given.get("options") or {}):
+    if "population" in own and "population" not in (given.get("options") or {}):
         if callable(given["optimizer"]) and not is_loop(given["optimizer"]):
             warnings.warn(
                 f"{label} is a plain function, so `population` only sets its budget, of "

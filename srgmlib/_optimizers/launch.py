@@ -6,6 +6,7 @@ import random
 import warnings
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
+from functools import partial
 from numbers import Real
 from types import FunctionType
 from typing import Any
@@ -87,8 +88,12 @@ def prepare(optimizer: Optimizer, options: Mapping[str, Any]) -> bool:
         if isinstance(optimizer, str):
             raise
         problems.append(f"Numba cannot compile {name}, so it runs as Python, far slower. {error}")
+    function, held = _unwrapped(function)
     if isinstance(function, FunctionType) and not is_ours(function) and function not in _WARNED:
-        if any(map(_has_own_generator, inspection.with_helpers(function))):
+        holds_one = any(isinstance(value, _GENERATOR_TYPES) for value in held)
+        codes = [each for each in (function, *held) if isinstance(each, FunctionType)]
+        helpers = [helper for each in codes for helper in inspection.with_helpers(each)]
+        if holds_one or any(map(_has_own_generator, helpers)):
             problems.append(
                 f"{name} has a random generator of its own, which `seed` does not control. For "
                 f"repeatable runs, draw from {'run.rng' if is_loop(optimizer) else 'rng'} instead."
@@ -97,6 +102,19 @@ def prepare(optimizer: Optimizer, options: Mapping[str, Any]) -> bool:
             _WARNED.add(function)
             warnings.warn(" ".join(problems), stacklevel=4)
     return is_compiled
+
+
+def _unwrapped(optimizer: Any) -> tuple[Any, list[Any]]:
+    """Return the function behind a partial, a method or an object; and the values it holds."""
+    if isinstance(optimizer, partial):
+        function, held = _unwrapped(optimizer.func)
+        return function, [*held, *optimizer.args, *optimizer.keywords.values()]
+    if inspect.isroutine(optimizer) and not inspect.ismethod(optimizer):
+        return optimizer, []
+    method = optimizer if inspect.ismethod(optimizer) else optimizer.__call__
+    owner, function = method.__self__, getattr(method, "__func__", optimizer)
+    used = inspection.attributes_of(function) if isinstance(function, FunctionType) else []
+    return function, [inspect.getattr_static(owner, name, None) for name in used]
 
 
 def is_confined(optimizer: Optimizer) -> bool:

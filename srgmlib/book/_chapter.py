@@ -204,6 +204,7 @@ class Chapter(OlderMethods):
         -------
         Comparison
         """
+        self._experiments.add_columns(results)
         return self._ledger.compare(table, results, caption)
 
     def table(
@@ -232,6 +233,7 @@ class Chapter(OlderMethods):
             The runs behind the table. A row gets its verdicts only if those runs are the book's:
             the runs on its case or series, if it is named for one, and otherwise all of them.
         """
+        self._experiments.add_columns(results)
         self._ledger.table(title, caption, ours, recorded, results)
 
     def matches(self, *results: pd.DataFrame, **settings: Any) -> bool:
@@ -244,6 +246,7 @@ class Chapter(OlderMethods):
         **settings
             Any other values that the sentences depend on, such as a series or some bounds.
         """
+        self._experiments.add_columns(*results)
         has_own_runs = not results or self._register.are_whole_studies(pd.concat(results))
         has_own_settings = not settings or self._register.are_own_settings(settings)
         return self._register.applies and has_own_runs and has_own_settings
@@ -251,7 +254,8 @@ class Chapter(OlderMethods):
     def finding(self, holds: object, text: str) -> None:
         """Display a sentence of the book. If it does not hold, say so, and fail the `check`.
 
-        With other parameters than the paper's, nothing is displayed.
+        With other parameters than the paper's, nothing is displayed. Once the reader has added or
+        changed any runs, a sentence that does not hold is only left out.
         """
         self._ledger.finding(holds, text)
 

@@ -1,6 +1,7 @@
 """Notebook outputs. The guard compares what they show with what the notebook has stored."""
 
 import html
+import re
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass, field
 from typing import Any
@@ -43,8 +44,12 @@ def say(text: str, plain: str = "") -> None:
     Output(plain or text, {"text/markdown": text}, {PLAIN_KEY: True} if plain else {}).show()
 
 
-def say_source(text: str) -> None:
+def say_source(text: str, details: str = "") -> None:
     """Say where some results come from. That depends on the machine, so no build compares it."""
+    if details:
+        folded = re.sub("`(.*?)`", r"<code>\1</code>", html.escape(details, quote=False))
+        summary = "<summary>More on this record</summary>"
+        text += f'\n\n<details class="srgm-made">{summary}{folded}</details>'
     Output("Where the results come from", {"text/markdown": text}, {SOURCE_KEY: True}).show()
 
 

@@ -22,6 +22,7 @@ _PRINTED_DIGIT = 1e-4
 #: An algorithm and its hybrid need different seeds, or their samples would pick the same runs.
 _PLAIN_SEED, _HYBRID_SEED = 3, 4
 _RECOUNTS = ("own MSE", "own fitness", "last gain", "the optimum")
+_COLUMNS = {way: f"cycles_by_{way.lower().replace(' ', '_')}" for way in _RECOUNTS}
 _KEYS = ["case", "optimizer", "interpretation"]
 
 
@@ -84,24 +85,32 @@ def counted_by_fitness(study: Study) -> pd.DataFrame:
 
 def recounted(study: Study, optimizers: Iterable[str]) -> pd.DataFrame:
     """Return some optimizers' runs four times over, each time with another count of iterations."""
-    frames = []
-    for label, trials in study.items():
-        for name in (name for name in optimizers if name in trials):
-            trial, history = trials[name], trials[name].runs.history
-            counts = [
-                _first_within(history**2, _PRINTED_DIGIT),
-                _first_within(_fitness_history(trial), _PRINTED_DIGIT),
-                _first_within(history, 0),
-                trial.iterations[trial.arrived],
-            ]
-            experiment = trial.to_frame()["experiment"].iloc[0]
-            shared = {"case": label, "optimizer": name, "experiment": experiment}
-            frames += [
-                pd.DataFrame(shared | {"interpretation": way, "cycles": cycles})
-                for way, cycles in zip(_RECOUNTS, counts, strict=True)
-                if len(cycles) >= len(history) / 10  # a handful of runs gives no mean
-            ]
+    results, frames = study.to_frame().join(other_counts(study)), []
+    chosen = results[results["optimizer"].isin(list(optimizers))]
+    for _, runs in chosen.groupby(["case", "optimizer"], sort=False):
+        for way, column in _COLUMNS.items():
+            counted = runs[["case", "optimizer", "experiment"]].assign(
+                interpretation=way, cycles=runs[column]
+            )
+            counted = counted[np.isfinite(counted["cycles"])]
+            if len(counted) >= len(runs) / 10:  # a handful of runs gives no mean
+                frames.append(counted)
     return pd.concat(frames, ignore_index=True) if frames else pd.DataFrame()
+
+
+def other_counts(study: Study) -> pd.DataFrame:
+    """Return each run's iterations under the other ways of counting, a column for each way."""
+    frames = []
+    for trial in _trials(study):
+        history = trial.runs.history
+        counts = [
+            _first_within(history**2, _PRINTED_DIGIT),
+            _first_within(_fitness_history(trial), _PRINTED_DIGIT),
+            _first_within(history, 0),
+            trial.iterations,
+        ]
+        frames.append(pd.DataFrame(dict(zip(_COLUMNS.values(), counts, strict=True))))
+    return pd.concat(frames, ignore_index=True)
 
 
 def bootstrap_means(results: pd.DataFrame, size: int) -> pd.DataFrame:
@@ -208,6 +217,12 @@ def cost_of_reaching(results: pd.DataFrame) -> pd.DataFrame:
         "columns": results["optimizer"].unique(),
     }
     return cells.unstack().reindex(**order).rename_axis(index=None, columns=None)
+
+
+def papers_rows(chapter: Chapter) -> pd.DataFrame:
+    """Return the verdicts on the paper's own rows; or no rows, if any of them lacks one."""
+    rows = pd.DataFrame(chapter.rows).query("rule != ''")
+    return rows[:0] if (rows["verdict"] == "not-applicable").any() else rows
 
 
 def within_our_range(counts: Counter[str]) -> str:

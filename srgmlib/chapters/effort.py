@@ -60,6 +60,26 @@ def equivalent(model: Curve, box: Box) -> tuple[str, Any] | None:
     }.get(model)
 
 
+#: For each model, a built-in one with the same curves.
+STAND_INS: dict[Any, str] = {
+    etef: "exponential-effort",
+    rtef: "rayleigh-effort",
+    lym: "weibull",
+    pm: "weibull",
+}
+
+
+def sizes(model: Curve, best: Mapping[str, float]) -> dict[str, float]:
+    """Return a model's parameters that depend on the units, given its stand-in's best fit."""
+    if STAND_INS[model] == "weibull":
+        return {"a": best["a"], "b": best["b"] * best["c"]}
+    return {
+        "a": best["a"],
+        "b": best["b"] / 10,
+        "beta": best["c"],
+    }  # alpha can reach 10
+
+
 def cases(
     series: Mapping[str, Any], models: Mapping[str, Curve], box: Box
 ) -> list[Case]:

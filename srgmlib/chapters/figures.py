@@ -63,7 +63,7 @@ def finish(figure: Figure, xlabel: str, ylabel: str) -> Figure:
         lines, labels = ax.get_legend_handles_labels()
         handles |= dict(zip(labels, lines, strict=True))
     if handles:
-        columns = min(len(handles), 4)
+        columns = min(len(handles), 4, max(1, 80 // (max(map(len, handles)) + 6)))
         legend = figure.legend(
             handles.values(), list(handles), loc="outside upper center", ncols=columns
         )

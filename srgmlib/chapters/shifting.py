@@ -18,6 +18,9 @@ MEANS: dict[str, Callable[..., Any]] = {
 }
 #: The shifts of all the parameters at once, in widths of the search bounds.
 SIZES = ["0", "0.01", "0.03", "0.1", "0.3", "1"]
+#: The column of results for each of those, and for a shift of one parameter alone.
+COLUMNS = {size: f"success_at_shift_{size}" for size in SIZES}
+COLUMNS |= {name: f"success_with_{name}_shifted" for name in "abc"}
 #: A run succeeds if its error is at most this multiple of the optimum, as in the contest.
 SUCCESS = 1.001
 #: Each optimizer's agents and iterations in its own paper. PSO, the control, has GWO's.
@@ -51,9 +54,11 @@ def experiment(
             "own": (agents, iterations, np.inf),
         }
         for protocol, (population, length, limit) in protocols.items():
-            shifts = {size: dict.fromkeys("abc", float(size)) for size in SIZES}
+            shifts = {
+                COLUMNS[size]: dict.fromkeys("abc", float(size)) for size in SIZES
+            }
             if (name, protocol) == ("gwo", "small"):
-                shifts |= {parameter: {parameter: 1.0} for parameter in "abc"}
+                shifts |= {COLUMNS[parameter]: {parameter: 1.0} for parameter in "abc"}
             settings = {"runs": runs, "population": population, "iterations": length}
             for case in (case for case in cases if case.model in MEANS):
                 seed = chapter.seed_for(case.label, name)

@@ -49,6 +49,8 @@ def study(
     chapter: Chapter,
     cases: Iterable[Case],
     optimizers: Mapping[str, Any],
+    *,
+    advise: bool = True,
     **shared: Any,
 ) -> pd.DataFrame:
     """Search each case's three-stage form, as `Chapter.study` does its single one.
@@ -67,7 +69,7 @@ def study(
                 f"**Left out of three stages:** `{label}`. Three stages need least squares, "
                 "because their curve may step down, and then it has no likelihood."
             )
-    parts = []
+    parts, held_back = [], []
     for case in progress(list(cases) if plan else [], "Three stages"):
         if case.model not in MEANS or case.points < 6 or len(case.bounds) < 2:
             say(
@@ -77,12 +79,22 @@ def study(
             continue
         rmse, bounds = problem(case.data, case.model, case.bounds)
         exact = _exact_fit(case)
+        if (
+            chapter.data is not None
+            and exact["optimum"] > 1.001 * exact["free_optimum"]
+        ):
+            held_back.append(f"`{case.label}`")
         for label, settings in plan.items():
             seed: dict[str, Any] = {"seed": chapter.seed_for(case.label, "staged")}
             runs = minimize(rmse, bounds, **seed | settings).to_frame().assign(**exact)
             described = settings | {"algorithm": settings["optimizer"], "case": case}
             described |= {"optimizer": f"{label}, three stages", "stages": 3}
             parts.append((runs, described | {"parameters": PARAMETERS}))
+    if held_back and advise:
+        say(
+            f"The search bounds hold back the best three stages on {', '.join(held_back)}. "
+            "To free them, raise the upper bounds of a and b."
+        )
     return chapter.collect(parts)
 
 

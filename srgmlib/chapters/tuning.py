@@ -26,7 +26,7 @@ def experiment(
             for number, (agents, options) in enumerate(grid, 1):
                 length = shifting.affordable_iterations(name, agents, budget)
                 own = {"population": agents, "iterations": length, "options": options}
-                columns[f"setting {number}"] = shifting.successes(
+                columns[f"success_with_setting_{number}"] = shifting.successes(
                     case, name, {}, budget, **shared, **own
                 )
             described = {
@@ -47,7 +47,9 @@ def before_and_after(results: pd.DataFrame, grids: Grids) -> pd.DataFrame:
     rows = {}
     for name, runs in results.groupby("optimizer", sort=False):
         grid = grids[str(name)]
-        outcomes = runs[[f"setting {number + 1}" for number in range(len(grid))]]
+        outcomes = runs[
+            [f"success_with_setting_{number + 1}" for number in range(len(grid))]
+        ]
         halves = outcomes.groupby(runs["run"] % 2).mean()
         scores = halves.to_numpy()[::-1][
             range(len(halves)), halves.to_numpy().argmax(axis=1)
@@ -58,7 +60,7 @@ def before_and_after(results: pd.DataFrame, grids: Grids) -> pd.DataFrame:
             *(f"{key} {value}" for key, value in options.items()),
         ]
         rows[name] = {
-            "by default": outcomes["setting 1"].mean(),
+            "by default": outcomes.iloc[:, 0].mean(),
             "tuned": scores.mean(),
             "best setting": ", ".join(setting),
         }

@@ -3,10 +3,8 @@
 from collections.abc import Mapping
 from typing import Any
 
-import matplotlib.pyplot as plt
 import numpy as np
 import pandas as pd
-from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 import srgmlib as srgm
@@ -26,34 +24,57 @@ def control_ranges(iterations: int, seed: int) -> Figure:
     return figures.finish(figure, "Iteration", "Value drawn")
 
 
-def fitted_curves(results: pd.DataFrame, series: Mapping[str, Any]) -> Axes:
-    """Draw the best run's curve for each of the paper's models, on the results' last series.
+def fitted_curves(results: pd.DataFrame, series: Mapping[str, Any]) -> Figure:
+    """Draw the best run's curve for each of the paper's models, on one series or two.
 
-    Where that series' results come from a record, its data is absent and is not drawn.
+    The paper draws tohma-46, whose data may be absent. So a series that is here stands beside it.
     """
-    ax = plt.subplots()[1]
     results = results[results["model"].isin(list(three_stage.MEANS))]
-    if results.empty:
-        return ax
-    name = max(results["series"])
-    if name in series:
-        series[name].plot(ax)
-        times = series[name].curve()[0]
-    else:
-        times = np.arange(1.0, srgm.catalogue().loc[name, "points"] + 1)
-        ax.set(xlabel="Time", ylabel="Failures")
-    own = results[results["series"] == name]
-    for (model, optimizer), runs in own.groupby(["model", "optimizer"], sort=False):
-        run = runs.loc[runs["error"].idxmin()]
-        if run["stages"] == 3:
-            curve = three_stage.staged_mean(model)(times, *run[three_stage.PARAMETERS])
+    ran = list(results["series"].unique())
+    here = sorted(
+        (name for name in ran if name in series), key=lambda n: n != "tohma-111"
+    )
+    names = list(dict.fromkeys([*here[:1], *{"tohma-46"} & set(ran)]))
+    figure, axes = figures.panels(names)
+    figure.set_size_inches(7.2, 4)
+    looks: dict[str, dict[str, Any]] = {}
+    for ax, name in zip(axes, names, strict=True):
+        if name in series:
+            times, failures = series[name].curve()
+            gid = "optional" if name == "tohma-46" else None
+            ax.plot(times, failures, ".", color="#444444", label="observed", gid=gid)
         else:
-            curve = three_stage.MEANS[model](times, run["a"], run["b"])
-        label = model if own["optimizer"].nunique() == 1 else f"{model}, {optimizer}"
-        ax.plot(times, curve, label=label)
-    ax.set_title(name, parse_math=False)
-    figures.as_text(ax.legend())
-    return ax
+            times = np.arange(1.0, srgm.catalogue().loc[name, "points"] + 1)
+        own, highest = results[results["series"] == name], 1.0
+        for (model, optimizer), runs in own.groupby(["model", "optimizer"], sort=False):
+            run = runs.loc[runs["error"].idxmin()]
+            if run["stages"] == 3:
+                curve = three_stage.staged_mean(model)(
+                    times, *run[three_stage.PARAMETERS]
+                )
+            else:
+                curve = three_stage.MEANS[model](times, run["a"], run["b"])
+            label = (
+                model
+                if results["optimizer"].nunique() == 1
+                else f"{model}, {optimizer}"
+            )
+            look = {
+                "color": f"C{len(looks)}",
+                "linestyle": ["-", "--", "-.", ":"][len(looks) % 4],
+            }
+            ax.plot(
+                times,
+                curve,
+                label=label.removesuffix(", three stages"),
+                **looks.setdefault(label, look),
+            )
+            highest = max(highest, curve.max())
+        ax.set(
+            xlim=(0, 1.03 * times[-1]),
+            ylim=(0, None if name != "tohma-46" else 1.1 * highest),
+        )
+    return figures.finish(figure, "Time", "Failures")
 
 
 def plot_deviations(table: pd.DataFrame) -> Figure:

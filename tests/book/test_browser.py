@@ -125,8 +125,45 @@ def test_a_cell_opens_to_its_acceptance_range_and_the_page_offers_its_runs(page,
     expect(cell.get_by_text("We would accept")).to_be_hidden()
     cell.locator("summary").click()
     expect(cell.get_by_text("We would accept")).to_be_visible()
-    link = page.get_by_role("link", name="replication-runs.csv").get_attribute("href")
+    link = page.get_by_role("link", name="gwo-replication-runs.csv").get_attribute("href")
     assert len(pd.read_csv(site[1] / "book" / "gwo" / link)) > 5000
+
+
+def on_screen(page, element):
+    box, size = element.bounding_box(), page.viewport_size
+    across = 0 <= box["x"] <= box["x"] + box["width"] <= size["width"] + 1
+    return across and 0 <= box["y"] <= box["y"] + box["height"] <= size["height"] + 1
+
+
+def test_an_opened_cells_note_stays_on_a_phones_screen_with_its_labels(page, site):
+    page.goto(f"{site[0]}book/fpa/replication.html")
+    table = page.locator(".srgm-verdicts:has([id^=table-6])")
+    expect(table.locator("xpath=preceding-sibling::p[1]")).to_have_text(
+        re.compile("Scroll sideways")
+    )
+    expect(table.locator("xpath=preceding-sibling::p[1]")).to_be_visible()
+    for cell in (table.locator("details").first, table.locator("details").last):
+        cell.locator("summary").click()
+        note = cell.locator("small")
+        label = note.evaluate("note => getComputedStyle(note, '::before').content")
+        assert on_screen(page, note) and re.search("ohba|wireless", label)
+    expect(table.locator("details[open]")).to_have_count(1)
+    note.click()
+    expect(note).to_be_hidden()
+
+
+def test_a_link_lands_on_the_open_cell_from_the_scoreboard_and_from_a_repeat(page, site):
+    page.goto(f"{site[0]}book/scoreboard.html")
+    page.get_by_role("link", name="wireless, inflection-s: HGWO, mean iterations").click()
+    expect(page.locator("details:target small")).to_be_visible()
+    expect(page.locator("details:target summary")).to_be_in_viewport()
+    repeat = page.locator("#table-11-ohba-goel-okumoto-gwo-mean-cycles")
+    first = page.locator("#tables-8-to-10-ohba-goel-okumoto-gwo-mean-cycles")
+    assert repeat.locator("b").inner_text() == first.locator("b").inner_text() != "="
+    repeat.locator("summary").click()
+    repeat.get_by_role("link").click()
+    expect(first.locator("small")).to_be_visible()
+    expect(first.locator("summary")).to_be_in_viewport()
 
 
 def test_the_slider_moves_the_wolves(page, site):
@@ -161,7 +198,7 @@ def test_the_contents_open_on_a_phone(page, site):
     page.goto(f"{site[0]}book/index.html")
     page.locator(".primary-toggle:visible").first.click()
     expect(
-        page.locator("a:visible", has_text="A primer on growth models").first
+        page.locator("a:visible", has_text="A tutorial on growth models").first
     ).to_be_in_viewport()
 
 

@@ -4,6 +4,7 @@ import ast
 import csv
 import json
 import re
+import warnings
 from pathlib import Path
 
 import numpy as np
@@ -20,6 +21,7 @@ from srgmlib.book._verdicts.opening import untrue_claims
 from srgmlib.book._verdicts.printed import as_number
 from srgmlib.book._verdicts.published import entry_of, unstored_entries
 from srgmlib.book._verdicts.scoreboard import MARKS, REPEAT, unexpected
+from tools.columns import described
 
 ROOT = Path(__file__).parents[2]
 PAPERS = [name for name, folder in discover().items() if folder.is_paper]
@@ -123,9 +125,10 @@ def test_a_chapter_shows_its_experiment_and_its_algorithm_and_has_a_lock(path):
     assert not re.search(r"Chapter\(|chapter\.(study|compare|table|collect)\(", hidden_code)
     assert not any("hide-output" in cell["metadata"].get("tags", []) for cell in cells)
     assert json.loads((path.parent / "lock.json").read_text("utf-8"))[path.stem]
-    assert {"case", "optimizer", "run"} <= set(
-        pd.read_csv(path.with_name(f"{path.stem}-runs.csv.gz"))
-    )
+    columns = list(pd.read_csv(path.with_name(f"{path.stem}-runs.csv.gz"), nrows=0))
+    assert {"case", "optimizer", "run"} <= set(columns)
+    if path.parent.name in ("gwo", "fpa", "mwoa", "obl-gwo", "multiphase", "synthesis"):
+        assert not described(columns).get(""), "Describe these in tools/columns.py."
 
 
 @pytest.mark.parametrize("path", NOTEBOOKS, ids=short)
@@ -168,6 +171,8 @@ def test_a_plain_function_can_stand_for_an_entrant_and_is_told_of_the_population
     case = Case("ohba", srgm.load("ohba"), "goel-okumoto", {"a": (0, 1000), "b": (0, 1)})
     size = {"runs": 2, "population": 5, "iterations": 9, "workers": 1}
     with pytest.warns(UserWarning, match="only sets its budget"):
+        Chapter("gwo").study([case], {"PSO": {"optimizer": guess, "population": 5}}, **size)
+    with warnings.catch_warnings(action="error"):  # the reader did not set it for this optimizer
         study = Chapter("gwo").study([case], {"PSO": guess}, **size)
     assert study["ohba"]["PSO"].runs.evaluations.max() == 50
 
@@ -192,6 +197,19 @@ def test_every_judged_number_has_its_band_and_no_tick_survives_a_gross_misprint(
         assert (row["runs"] == 0) == (row["rule"] in ("optimum", "value")), row
         if row["verdict"] == "reproduced":
             assert printed / 1.25 < low and high < printed * 1.25, row
+
+
+def test_a_download_makes_its_pages_tables_again():
+    def runs_of(paper):
+        runs = pd.read_csv(ROOT / "book" / paper / "replication-runs.csv.gz", low_memory=False)
+        return runs[runs["interpretation"].isna()].set_index(["case", "optimizer"]).sort_index()
+
+    ours = {(row["chapter"], row["table"], row["item"]): row["ours"] for row in stored_rows()}
+    case = "tohma-109, delayed-s"  # its errors differ only in the thirteenth decimal
+    spread = runs_of("mwoa").loc[(case, "MWOA"), "error"].std()
+    assert spread == pytest.approx(float(ours["mwoa", "Table I", f"{case}: MWOA spread"]), 0.02, 0)
+    saving = runs_of("fpa").loc[("power", "HFPA"), "saving"].median()
+    assert f"{saving:.2f}" == ours["fpa", "Table 4", "power: saving, %"]
 
 
 def test_a_row_left_out_an_unknown_row_or_a_false_sentence_fails_the_check():

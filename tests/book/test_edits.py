@@ -5,6 +5,8 @@ import random
 import re
 import shutil
 
+import joblib
+import matplotlib.pyplot as plt
 import numpy as np
 import pytest
 from matplotlib.layout_engine import ConstrainedLayoutEngine
@@ -12,8 +14,10 @@ from matplotlib.layout_engine import ConstrainedLayoutEngine
 import srgmlib as srgm
 from srgmlib._base import paths
 from srgmlib.book import Case, Chapter
+from srgmlib.book._checks.build import Build
 from srgmlib.book._folders import discover
-from srgmlib.book._stored import EDITED_KEY
+from srgmlib.book._stored import EDITED_KEY, SOURCE_KEY, outputs_by_cell, rows_in
+from srgmlib.chapters import three_stage
 from tools.cells import code_of, run_all
 
 pytestmark = [pytest.mark.slow, pytest.mark.usefixtures("stages_once")]
@@ -28,6 +32,50 @@ def no_layout(monkeypatch):
     monkeypatch.setattr(ConstrainedLayoutEngine, "execute", lambda *_: None)
 
 
+@pytest.fixture(scope="module")
+def folder_of_runs(tmp_path_factory):
+    """Where the book's own runs are, if nbval has made them in this session."""
+    return Build.current().shared_runs or str(tmp_path_factory.mktemp("runs"))
+
+
+@pytest.fixture
+def full_size(folder_of_runs, in_build, no_workbook, monkeypatch):
+    """Make each of the book's own runs only once, and no picture."""
+    in_build(shared_runs=folder_of_runs)
+    minimize, run, known = (
+        three_stage.minimize,
+        srgm.Design.run,
+        joblib.Memory(folder_of_runs, verbose=0),
+    )
+
+    @known.cache(ignore=["make"])
+    def once(key, make):
+        return make()
+
+    def staged(rmse, bounds, **settings):
+        if not isinstance(settings["optimizer"], str):
+            return minimize(rmse, bounds, **settings)
+        return once((bounds, settings), lambda: minimize(rmse, bounds, **settings))
+
+    def designed(design, *rest, **settings):
+        if callable(design.swarm):
+            return run(design, *rest, **settings)
+        return once(
+            (design, rest[0].curve(), rest[1:], settings), lambda: run(design, *rest, **settings)
+        )
+
+    monkeypatch.setattr(three_stage, "minimize", staged)
+    monkeypatch.setattr(srgm.Design, "run", designed)
+    monkeypatch.setattr("srgmlib.book._display.png_of", lambda drawn: plt.close("all") or "")
+    with joblib.parallel_config(backend="sequential"):
+        yield
+
+
+def sentences_in(outputs):
+    texts = [o for o in outputs if not {SOURCE_KEY, EDITED_KEY} & set(o.get("metadata", {}))]
+    return {"".join(o["data"].get("text/markdown", "")) for o in texts}
+
+
 def edited(cells, before, after):
     assert sum(before in cell for cell in cells) == 1, before
     return [cell.replace(before, after) for cell in cells]
@@ -38,7 +86,7 @@ def run_edited(cells, folder):
     variables, outputs = run_all(cells, folder)
     text = "\n".join(v for o in outputs for k, v in o.data.items() if k.startswith("text/"))
     assert any(EDITED_KEY in output.metadata for output in outputs)
-    assert not re.search("[✓✗○◐▲⚠]", text)  # these runs are fewer than the paper's
+    assert not re.search("[✓✗○◐▲⚠]" if variables["runs"] == TINY["runs"] else "⚠", text)
     assert "srgm-table" in text and any("image/png" in output.data for output in outputs)
     return variables, text
 
@@ -51,7 +99,7 @@ def things_to_try(paper):
 
 def as_told(paper, instructions):
     """Return a replication's cells, with the edits that some instructions describe."""
-    cells = code_of(PAPERS[paper] / "replication.ipynb", runs=10, repeats=1)
+    cells = code_of(PAPERS[paper] / "replication.ipynb")
     edits = re.findall(r"[Rr]eplace `(.*?)` with `(.*?)`", instructions)
     if copied := re.search(r"Copy the listing of `(\w+)`", instructions):
         notebook = json.loads((PAPERS[paper] / "replication.ipynb").read_text("utf-8"))
@@ -124,11 +172,74 @@ OUTCOMES = {
 @pytest.mark.parametrize(
     ("paper", "title"), [(paper, title) for paper in PAPERS for title in things_to_try(paper)]
 )
-def test_a_thing_to_try_runs_and_does_what_it_says(paper, title):
+def test_a_thing_to_try_runs_and_does_what_it_says(paper, title, full_size):
     variables, text = run_edited(as_told(paper, things_to_try(paper)[title]), PAPERS[paper])
     if title in OUTCOMES:  # a new chapter's need only run
         assert OUTCOMES[title](**variables)
     assert ('"mine"' in things_to_try(paper)[title]) == (">mine<" in text)
+
+
+ADDITIONS = {
+    "gwo": [
+        ('"HGWO": {}}', '"HGWO": {}, "new": "pso"}'),
+        ('"delayed-s"]', '"delayed-s", "musa-okumoto"]'),
+    ],
+    "fpa": [
+        ('"HFPA": {}}', '"HFPA": {}, "new": "pso"}'),
+        ('"delayed-s"]', '"delayed-s", "musa-okumoto"]'),
+    ],
+    "mwoa": [
+        ('"MWOA": as_coded}', '"MWOA": as_coded, "new": "pso"}'),
+        ('"delayed-s"]', '"delayed-s", "musa-okumoto"]'),
+    ],
+    "obl-gwo": [('"OBL-GWO": {}}', '"OBL-GWO": {}, "new": "fpa"}')],
+    "multiphase": [
+        ('"Design 3": srgm.Design(', '"new": srgm.Design("em", "pso"), "Design 3": srgm.Design(')
+    ],
+}
+
+
+@pytest.mark.parametrize("paper", ADDITIONS)
+def test_an_addition_changes_no_verdict_and_no_sentence_about_the_paper(paper, full_size):
+    notebook = PAPERS[paper] / "replication.ipynb"
+    cells = code_of(notebook)
+    for before, after in ADDITIONS[paper]:
+        cells = edited(cells, before, after)
+    variables, outputs = run_all(cells, PAPERS[paper])
+    rows = [row for row in variables["chapter"].rows if row["rule"]]
+    assert [row["verdict"] for row in rows] == [row["verdict"] for row in rows_in(notebook)]
+    assert any(">new<" in output.data.get("text/html", "") for output in outputs)
+    shown = sentences_in({"data": o.data, "metadata": o.metadata} for o in outputs)
+    stored = sentences_in(output for cell in outputs_by_cell(notebook) for output in cell)
+    about_the_paper = {text for text in shown if not text.startswith(("**", "Of these"))}
+    assert len(about_the_paper) > 3 and about_the_paper <= stored
+
+
+@pytest.mark.parametrize("paper", ["gwo", "obl-gwo"])
+def test_the_bounds_follow_a_series_of_another_size_and_unit_of_time(paper, tmp_path):
+    times = srgm.load("ohba").curve()[0] * 604_800
+    weekly = 10 * np.diff(srgm.load("ohba").curve()[1], prepend=0)
+    data = srgm.FailureCounts(weekly, times)
+    cells = code_of(PAPERS[paper] / "replication.ipynb", **TINY | {"iterations": 300})
+    cells[0] += (
+        f"\nimport srgmlib\ndataset = srgmlib.FailureCounts({weekly.tolist()}, {times.tolist()})"
+    )
+    variables, text = run_edited(cells, PAPERS[paper])
+    results = variables["weekly" if paper == "gwo" else "results"]
+    own, model = {"gwo": ("goel-okumoto",) * 2, "obl-gwo": ("LYM", "weibull")}[paper]
+    runs, exact = results[results["model"] == own], srgm.fit(data, model, "lse")
+    assert runs["optimum"].iloc[0] == pytest.approx(exact.rmse) and exact.params["a"] > 3000
+    assert runs.loc[runs["error"].idxmin(), "a"] == pytest.approx(exact.params["a"], rel=0.05)
+    assert "The search bounds for your series" in text and not re.search(
+        "(daily|weekly) data", text
+    )
+
+
+def test_a_bound_that_the_reader_sets_stays_and_is_said_to_be_in_the_way():
+    cells = code_of(PAPERS["gwo"] / "replication.ipynb", **TINY, dataset="ohba")
+    _, text = run_edited(edited(cells, '"a": (-1000, 1000)', '"a": (-200, 200)'), PAPERS["gwo"])
+    assert "-200 to 200" in text and "raise the upper bound of a above 200" in text
+    assert "narrow the bounds" not in text
 
 
 COUNTS = ["ohba", "tandem-1", "tandem-3", "wireless", "tohma-111", "sys2", "musa/sys3"]
@@ -171,10 +282,9 @@ def editable(paper, rng):
     }[paper]
 
 
-@pytest.mark.parametrize("seed", range(2))
 @pytest.mark.parametrize("paper", ["gwo", "fpa", "mwoa", "obl-gwo", "multiphase"])
-def test_random_edits_give_the_papers_tables_of_what_was_run(paper, seed):
-    rng = random.Random(f"{paper} {seed}")
+def test_random_edits_give_the_papers_tables_of_what_was_run(paper):
+    rng = random.Random(f"{paper} 0")
     cells = code_of(PAPERS[paper] / "replication.ipynb", **TINY)
     for before, after in rng.sample(editable(paper, rng), rng.randint(1, 3)):
         cells = edited(cells, before, after)

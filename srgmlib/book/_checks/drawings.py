@@ -22,6 +22,8 @@ from srgmlib._base.types import Array
 
 #: The `gid` of a panel whose points depend on the clock. Only its labels are kept.
 TIMING = "timing"
+#: The `gid` of a line whose data may be absent from a machine. It is not kept.
+OPTIONAL = "optional"
 STEPS = 1000
 #: Where a point is put that is not finite. Those far outside the panel are brought nearer.
 _NOWHERE = -2
@@ -66,7 +68,8 @@ def _labels(ax: Axes) -> list[str]:
 
 def _shapes(ax: Axes) -> Iterator[tuple[str, Array]]:
     """Yield a name for each thing that a panel draws, and its points as shares of the panel."""
-    for number, artist in enumerate([*ax.lines, *ax.collections, *ax.patches], 1):
+    lines = [line for line in ax.lines if line.get_gid() != OPTIONAL]
+    for number, artist in enumerate([*lines, *ax.collections, *ax.patches], 1):
         shape: Any = artist
         transform = shape.get_transform()
         if isinstance(shape, PathCollection):

@@ -4,8 +4,10 @@ from typing import Any
 
 from IPython.core.getipython import get_ipython
 
+from srgmlib._base.errors import BriefError
 
-class CheckFailed(AssertionError):
+
+class CheckFailed(BriefError, AssertionError):
     """A verdict is not the expected one, or a sentence of the book does not hold."""
 
 

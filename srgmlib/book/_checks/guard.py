@@ -14,7 +14,7 @@ from srgmlib._base import paths
 from srgmlib.book._checks import drawings, tolerances
 from srgmlib.book._checks.build import advice
 from srgmlib.book._checks.fields import NUMBER, Field, fields_of, words_of
-from srgmlib.book._checks.runs import LABELS, differences_in_runs
+from srgmlib.book._checks.runs import differences_in_runs
 from srgmlib.book._checks.tolerances import Difference
 from srgmlib.book._stored import (
     DRAWING_KEY,
@@ -63,8 +63,8 @@ class Guard:
     def runs(self, results: Path) -> list[str]:
         """Compare the page's stored runs with those that it has written into a folder."""
         name = f"{self.notebook.stem}-runs.csv"
-        stored, unchecked = self.notebook.with_name(f"{name}.gz"), LABELS * self._has_format_1
-        found = differences_in_runs(stored, results / name, unchecked)
+        stored = self.notebook.with_name(f"{name}.gz")
+        found = differences_in_runs(stored, results / name, self._has_format_1)
         return self._unmeasured(d for d in found if self._has_downloads or d.values is None)
 
     def page(self, executed: Path) -> list[str]:

@@ -1,6 +1,6 @@
 """Compare runs that were made again with stored ones, run by run."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from pathlib import Path
 
 import numpy as np
@@ -33,10 +33,13 @@ def distances(stored: "pd.Series[float]", fresh: "pd.Series[float]") -> Array:
 
 
 def differences_in_runs(
-    stored: Path, fresh: Path, unchecked: Sequence[str] = ()
+    stored: Path, fresh: Path, has_format_1: bool = False
 ) -> Iterator[Difference]:
     """Yield each way in which two files of a page's runs differ. A page may have none."""
-    old, new = _read(stored, unchecked), _read(fresh, unchecked)
+    old, new = _read(stored), _read(fresh)
+    if has_format_1:  # it had none of the columns that a notebook derives
+        old = old.drop(columns=LABELS, errors="ignore")
+        new = new[[name for name in old if name in new]] if len(old) else new
     if len(old) != len(new) or list(old) != list(new):
         was, now = (f"{len(runs)} rows" for runs in (old, new))
         odd = "".join(f" Only one has the column `{name}`." for name in sorted({*old} ^ {*new}))
@@ -75,10 +78,10 @@ def _keys_of(runs: pd.DataFrame) -> list[str]:
     return [name for name in _KEYS if name in runs]
 
 
-def _read(path: Path, unchecked: Sequence[str]) -> pd.DataFrame:
+def _read(path: Path) -> pd.DataFrame:
     """Read runs in an order that does not depend on which of them came from a record."""
     if not path.exists():
         return pd.DataFrame()
     runs = pd.read_csv(path, low_memory=False)
-    runs = runs.drop(columns=[*_UNCHECKED, *unchecked], errors="ignore")
+    runs = runs.drop(columns=_UNCHECKED, errors="ignore")
     return runs.sort_values(_keys_of(runs), ignore_index=True).sort_index(axis=1)

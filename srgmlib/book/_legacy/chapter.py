@@ -37,6 +37,9 @@ class _OlderRegister(Register):
     def announce(self, experiments: Iterable[str], silently: bool = False) -> None:
         """Do nothing, as the whole page is judged by `declare`."""
 
+    def is_locked(self, experiment: str) -> bool:
+        return self.applies
+
     def declare(self, experiment: object) -> None:
         same_design, same = self._digests.compare(experiment)
         self.is_comparable &= same_design

@@ -3,6 +3,7 @@
 import zlib
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import contextmanager
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -52,7 +53,10 @@ class Experiments:
             trial = studies.trial_of(case, arguments, names[case, label], shared_runs)
             results.setdefault(case.label, {})[label] = trial
         if not self._is_quiet:
-            for subject, remark in studies.oddities(results):
+            known = {
+                case.label for (case, _), name in names.items() if self._register.is_locked(name)
+            }
+            for subject, remark in studies.oddities(results, known):
                 say(f"**{' on '.join(map(code_span, subject))}:** {remark}")
         self._keep(results.to_frame)
         return results
@@ -105,17 +109,26 @@ class Experiments:
         finally:
             self._seed, self._is_quiet = before
 
+    def add_columns(self, *results: pd.DataFrame | None) -> None:
+        """Keep for the CSV file whatever the notebook has derived from some runs."""
+        for rows in results:
+            if isinstance(rows, pd.DataFrame) and {"experiment", "run"} <= set(rows):
+                self._keep(partial(rows.dropna, subset=["experiment", "run"]))
+
     def write_csv(self) -> None:
         """In a build, write each of the page's runs once, as ``PAGE-runs.csv``."""
         kept = [runs for runs in self._kept if not runs.empty]
         if kept and (path := self._page.result_file(f"{self._page.name}-runs.csv")):
-            runs = pd.concat(kept)
-            key = [name for name in ("experiment", "interpretation", "run") if name in runs]
-            runs = runs.drop_duplicates(key, keep="last")
+            runs = pd.concat(kept, ignore_index=True).astype({"run": int})
+            keys = runs.reindex(columns=["experiment", "interpretation", "run"]).astype(object)
+            each_run = runs.groupby([keys[name].fillna("") for name in keys], sort=False)
+            runs = each_run.first().reset_index(drop=True)
             runs["recorded"] = runs["recorded"].eq(True) if "recorded" in runs else False
             for column in runs.select_dtypes(exclude=["number", "bool"]):
                 # A spreadsheet would run a reader's label that starts like a formula.
                 runs[column] = runs[column].replace(r"^([=+@-])", r"'\1", regex=True)
+            if "error" in runs:  # runs that converge differ only in its last digits
+                runs["error"] = runs["error"].map(str, na_action="ignore")
             runs.to_csv(path, index=False, float_format="%.12g", lineterminator="\n")
 
     def _described(self, case: Case | str, optimizer: str, **settings: Any) -> Description:

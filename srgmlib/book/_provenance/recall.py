@@ -44,7 +44,7 @@ class Recall:
         if is_current:  # the order is the record's, so that it is the same without the workbook
             parts = record.runs
         self._announce(record, list(parts))
-        say_source(_on_sampling(record, len(fresh), len(confirmed), sample, bool(absent)))
+        say_source(*_on_sampling(record, len(fresh), len(confirmed), sample, bool(absent)))
         return pd.concat(parts.values(), ignore_index=True)
 
     def with_absent_series(self, results: pd.DataFrame, names: list[str]) -> pd.DataFrame:
@@ -79,9 +79,9 @@ class Recall:
         for experiment in recalled:
             self.register.name(record.descriptions[experiment])
         say_source(
-            f"**The results for {listed} are read from a record,** because running them needs "
-            f"{_DOWNLOAD}. Those runs cannot be checked here, but the record also has the runs on "
-            f"the other series, and every build compares those. {describe(record.fields)}"
+            f"The results for {listed} are read from a record, as they need {_DOWNLOAD}.",
+            "Those runs cannot be checked here. But the record also has the runs on the other "
+            f"series, and every build compares those. {describe(record.fields)}",
         )
         return pd.concat([results, *map(record.runs.get, recalled)], ignore_index=True)
 
@@ -128,9 +128,7 @@ class Recall:
             parts += [record.runs[experiment] for experiment in absent]
         self._announce(record, [*fresh, *absent])
         if self.page.build.is_storing:  # what is stored must say what later builds will do
-            say_source(
-                "**These runs are kept in a record,** of which every build re-runs a sample."
-            )
+            say_source("These runs are kept in a record, of which every build re-runs a sample.")
             parts = [rows.assign(recorded=True) for rows in parts]
         else:
             recalled = f", except on the series that need {_DOWNLOAD}" if absent else ""
@@ -167,17 +165,16 @@ class Recall:
 
 def _on_sampling(
     record: RecordedRuns, fresh: int, confirmed: int, sample: int, absent: bool
-) -> str:
-    """Return the sentences that say what came from a record, and what was checked."""
+) -> tuple[str, str]:
+    """Return a sentence on what came from a record, and the details of what was checked."""
     if confirmed < fresh:
         return (
             f"**The record does not have {fresh - confirmed} of these {fresh} experiments as they "
             f"now stand,** so only {sample} runs of each were made. "
             "Set `live = 1` to make them all."
-        )
-    unchecked = f" Those on the series that need {_DOWNLOAD} could not be checked." * absent
-    return (
-        f"**The runs of this cell are read from a record.** The first {sample} runs of each "
-        f"experiment were made again just now, and agree with it.{unchecked} Set `live = 1` to "
-        f"make them all. {describe(record.fields)}"
+        ), ""
+    unchecked = f" We could not check those on the series that need {_DOWNLOAD}." * absent
+    return "The runs of this cell are read from a record.", (
+        f"The first {sample} runs of each experiment were made again just now, and agree with "
+        f"it.{unchecked} Set `live = 1` to make them all. {describe(record.fields)}"
     )

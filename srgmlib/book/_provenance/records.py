@@ -33,7 +33,7 @@ _OF_THE_SERIES = ("case", "series", "points")
 def open_record(path: Path, kind: str, sentence: str) -> dict[str, Any]:
     """Read a record, and display a sentence on it with how it was made."""
     record = read_record(path, kind)
-    say_source(f"{sentence} {describe(record)}")
+    say_source(sentence, describe(record))
     return record
 
 
@@ -43,17 +43,17 @@ def checked_record(
     make: Callable[[], dict[str, Any]] | None,
 ) -> dict[str, Any]:
     """Return a folder's ``record.json``. While it is being stored, replace one that fails."""
-    folder, sentence = page.folder, "**The results of this cell are read from a record.**"
-    record = open_record(folder.path / "record.json", folder.record, sentence)
+    folder, checked = page.folder, ""
+    record = read_record(folder.path / "record.json", folder.record)
     try:
-        if check:
-            say_source(check(record))
+        checked = check(record) if check else ""
     except CheckFailed as error:
         if not (make and page.build.is_storing and (path := page.result_file("record.json"))):
             problem = f"The record {folder.name}/record.json is out of date. {error}"
             raise page.error(problem) from None
         write_record(path, folder.record, make())
         record = read_record(path, folder.record)
+    say_source("The results of this cell are read from a record.", f"{checked} {describe(record)}")
     return record
 
 

@@ -85,6 +85,15 @@ class Register:
             if not silently:
                 Output(shown, {"text/markdown": shown}, {EDITED_KEY: text}).show()
 
+    def is_locked(self, experiment: str) -> bool:
+        """Say whether an experiment is in the lock, or is about to be."""
+        return experiment in self.lock.descriptions or self.page.build.is_storing
+
+    @property
+    def has_edits(self) -> bool:
+        """Whether the page has run anything that is not the book's."""
+        return not all(self.lock.holds(name) for study in self._studies for name in study)
+
     def identify(self, rows: pd.DataFrame) -> RunSet:
         """Say whose runs some rows of results are."""
         first = rows["experiment"].iloc[0] if "experiment" in rows and len(rows) else ""

@@ -1,7 +1,8 @@
 """Join a table of `published.csv` with our runs: each printed number meets its own runs."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import replace
+from operator import attrgetter
 from typing import NamedTuple
 
 import numpy as np
@@ -10,12 +11,14 @@ import pandas as pd
 from srgmlib._base.errors import InputError
 from srgmlib._models import resolve_curve
 from srgmlib.book._provenance.register import Register, RunSet
+from srgmlib.book._stored import Row
 from srgmlib.book._verdicts.evidence import LEVEL, Evidence, Readings, best, draws
 from srgmlib.book._verdicts.judging import Cell, scored
 from srgmlib.book._verdicts.printed import last_digit
 from srgmlib.book._verdicts.profile import values_that_give
-from srgmlib.book._verdicts.published import Entry
+from srgmlib.book._verdicts.published import Entry, published_in_book
 from srgmlib.book._verdicts.rules import Rule, RunsRule, rule_named
+from srgmlib.book._verdicts.scoreboard import REPEAT, anchor
 
 #: How a column's name is written in a heading.
 _SPELLINGS = {"rmse": "RMSE", "mse": "MSE", "rga": "RGA", "cycles": "iterations"}
@@ -88,12 +91,35 @@ class Join:
         found = {name: _evidence(runs, quantity) for name, runs in others.items() if name}
         ours = Readings(evidence, {name: each for name, each in found.items() if each is not None})
         row = scored(entry, ours, applies, [own], [others[name] for name in ours.others])
+        row["label"] = f"{case}: {optimizer}, {quantity.heading}"
 
-        shown = row if own.is_on_papers_series else row | {"published": "", "note": ""}
+        shown = row | self._first_verdict(entry) if row["verdict"] == REPEAT else row
         if own.rows.empty:
             has_case = any(case == label for label, _ in self.groups)
-            shown = row if has_case and self.register.page.data is None else {}
+            shown = shown if has_case and self.register.page.data is None else {}
+        elif not own.is_on_papers_series:
+            shown = row | {"published": "", "note": ""}
         return Cell((case, optimizer), quantity.heading, entry, ours, row, shown)
+
+    def _first_verdict(self, repeat: Entry) -> Row:
+        """Return the verdict on a number where it is first printed, and a link to that place."""
+
+        def first_in(entries: Iterable[Entry]) -> Entry | None:
+            key = attrgetter("case", "optimizer", "column", "statistic")
+            return next(
+                (e for e in entries if key(e) == key(repeat) and e.rule.name != REPEAT), None
+            )
+
+        if first := first_in(self.published):
+            row = self._printed(first).row
+            place = first.table, f"#{anchor(row)}"
+            return {name: row[name] for name in ("verdict", "reading")} | {"first": place}
+        for chapter, entries in published_in_book().items():
+            if (first := first_in(entries)) and not first.rule.needs_our_side:
+                address = f"../{chapter}/replication.html#{anchor(first.typed)}"
+                place = f"another paper's {first.table}", address
+                return {"verdict": first.rule.name, "first": place}
+        return {}
 
     def _additions(self) -> Iterator[Cell]:
         """Yield the table's quantities and the fitted parameters, for a reader's own runs."""
@@ -117,7 +143,8 @@ class Join:
                     entry = Entry(self.title, f"{case}: {optimizer} {quantity.heading}")
                     entry = replace(entry, case=case, optimizer=optimizer, **quantity._asdict())
                     row = scored(entry, ours := Readings(evidence, {}), False, [own])
-                    yield Cell(labels, quantity.heading, entry, ours, row, row)
+                    is_extra = quantity.heading not in {each.heading for each in every_quantity}
+                    yield Cell(labels, quantity.heading, entry, ours, row, row, is_extra)
 
     def _parameter_range(self, runs: RunSet, entry: Entry) -> tuple[float, float] | None:
         """Return the values of a parameter that can give the error of a paper's best run."""

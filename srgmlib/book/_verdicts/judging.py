@@ -32,6 +32,8 @@ class Cell(NamedTuple):
     row: Row
     #: What the table shows of the row. The paper's number is left out beside another series.
     shown: Row
+    #: Whether it is a fitted parameter of the reader's, for which the table has no column.
+    is_extra: bool = False
 
 
 def readings_of(given: Any, rule: Rule) -> Readings:

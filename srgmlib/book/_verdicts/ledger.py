@@ -81,7 +81,7 @@ class Ledger:
         """Display a sentence of the book, or say that it does not hold."""
         if self._register.applies and holds:
             say(text)
-        elif self._register.applies:
+        elif self._register.applies and not self._register.has_edits:
             problem = f"This run does not bear out the book's sentence: {text}"
             self._problems.add(problem)
             Output(problem, {"text/markdown": f"⚠ {problem}"}, {FAILED_KEY: problem}).show()

@@ -44,7 +44,7 @@ def with_verdicts_on_tables(text: str, tables: list[Row]) -> str:
 def _in_words(row: Row) -> str:
     remark = " or bettered" if row["verdict"] == "improved" else ""
     if row["verdict"] == "differs" and row["explained"]:
-        share = "" if row["explained"] == row["missed"] else " for some"
+        share = "" if row["explained"] == row["missed"] else " for some of its numbers"
         remark = f", with a possible explanation{share}"
     return f"{row['kind'].capitalize()}: **{WORDS[row['verdict']].lower()}**{remark}."
 

@@ -2,8 +2,10 @@
 
 import re
 from dataclasses import dataclass, field
+from functools import cache
 from pathlib import Path
 
+from srgmlib._base import paths
 from srgmlib._base.errors import InputError, one_of
 from srgmlib.book._stored import rows_in
 from srgmlib.book._verdicts.printed import as_number
@@ -66,6 +68,13 @@ def read_published(path: Path) -> dict[tuple[str, str], Entry]:
             )
         entries[entry.table, entry.item] = entry
     return entries
+
+
+@cache
+def published_in_book() -> dict[str, list[Entry]]:
+    """Return the rows of each of the book's chapters."""
+    files = sorted(paths.BOOK.glob("*/published.csv"))
+    return {file.parent.name: list(read_published(file).values()) for file in files}
 
 
 def entry_of(typed: dict[str, str], may_have_decimal_comma: bool = False) -> Entry:

@@ -40,9 +40,7 @@ def outcome_of(row: Row) -> str:
 
 def mark_of(row: Row) -> tuple[str, str]:
     """Return the mark of a row's verdict, and what it means."""
-    if row["verdict"] == REPEAT:
-        return "=", "judged where it is first printed"
-    return MARKS[outcome_of(row)]
+    return MARKS.get(outcome_of(row), ("", ""))
 
 
 def anchor(row: Row) -> str:

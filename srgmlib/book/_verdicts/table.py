@@ -8,32 +8,56 @@ from srgmlib._base.markup import caption_html, table_html
 from srgmlib.book._display import Timing, in_words
 from srgmlib.book._stored import Row
 from srgmlib.book._verdicts.judging import Cell
-from srgmlib.book._verdicts.scoreboard import NOT_APPLICABLE, anchor, mark_of, outcome_of
+from srgmlib.book._verdicts.scoreboard import MARKS, anchor, mark_of, outcome_of
+
+#: The rendered book makes this a link to its glossary.
+RECORD = '<span class="srgm-term">record</span>'
 
 
 def verdicts_html(caption: str, cells: list[Cell]) -> str:
     """Return a table in which each cell opens to show its acceptance range and its note."""
-    cells = [cell for cell in cells if cell.shown]
+    extras = [cell for cell in cells if cell.is_extra]
+    cells = [cell for cell in cells if cell.shown and not cell.is_extra]
     if not cells:
         return caption_html(f"{caption} None of these runs belongs in this table.")
     if len({cell.labels for cell in cells}) == 1 or len({cell.heading for cell in cells}) == 1:
         table = table_html(_as_list(cells), caption, "srgm-verdicts")
-        key = []
+        notes = []
     else:
         table = table_html(_as_grid(cells), caption, "srgm-verdicts")
         printed = any(cell.shown["published"] for cell in cells)
-        key = ["In each cell, the paper's value is in italics, above ours."] * printed
-    marks = dict.fromkeys(mark_of(cell.row) for cell in cells if _has_verdict(cell.row))
-    meanings = html.escape(" ".join(f"{mark} {words}." for mark, words in marks))
-    key += [f'<span class="srgm-verdict">{meanings}</span>']
+        notes = ["In each cell, the paper's value is in italics, above ours."] * printed
+    notes += ["Click a cell for its details."] * ("<details" in table)
+    below = f'<p class="srgm-caption">{" ".join([*notes, _runs_behind(cells)])}</p>'
+    return table + _key(cells) + below + _parameters(extras)
+
+
+def _key(cells: list[Cell]) -> str:
+    used = {outcome_of(cell.shown) for cell in cells}
+    items = [
+        f'<li class="srgm-{outcome}"><b>{mark}</b> {words}</li>'
+        for outcome, (mark, words) in MARKS.items()
+        if outcome in used
+    ]
     if any(cell.row["source"] == "recorded" for cell in cells):
-        key += ['<span class="srgm-source">† rests on a record.</span>']
-    key += ["Click a cell for its details."] * ("<details" in table)
-    return f'{table}<p class="srgm-caption">{" ".join([*key, _runs_behind(cells)])}</p>'
+        items.append(f'<li class="srgm-source">† rests on a {RECORD}</li>')
+    return f'<ul class="srgm-verdict srgm-key">{"".join(items)}</ul>' if items else ""
+
+
+def _parameters(cells: list[Cell]) -> str:
+    """Return a table of the reader's fitted parameters, which would crowd the paper's."""
+    values: dict[tuple[str, ...], list[str]] = {}
+    for cell in cells:
+        values.setdefault(cell.labels, []).append(f"{cell.entry.column}\xa0=\xa0{cell.row['ours']}")
+    if not values:
+        return ""
+    heading = cells[0].entry.statistic.heading.format("parameters")
+    table = _frame({labels: {heading: ", ".join(own)} for labels, own in values.items()})
+    return table_html(table, "The fitted parameters of your runs.", "srgm-text", escape=True)
 
 
 def _has_verdict(row: Row) -> bool:
-    return row["verdict"] != NOT_APPLICABLE
+    return outcome_of(row) in MARKS
 
 
 def _as_list(cells: list[Cell]) -> pd.DataFrame:
@@ -42,7 +66,7 @@ def _as_list(cells: list[Cell]) -> pd.DataFrame:
     lines = {
         ((cell.heading,) if has_one_row else cell.labels): {
             "paper": html.escape(cell.shown["published"]),
-            "ours" if has_one_row else f"ours: {cell.heading}": _with_details(cell.shown, ""),
+            "ours" if has_one_row else f"ours: {cell.heading}": _with_details(cell, ""),
         }
         for cell in cells
     }
@@ -56,7 +80,7 @@ def _as_grid(cells: list[Cell]) -> pd.DataFrame:
     lines: dict[tuple[str, ...], dict[str, str]] = {}
     for cell in sorted(cells, key=lambda cell: order.index(cell.labels[0])):
         printed = cell.shown["published"] and f"<i>{html.escape(cell.shown['published'])}</i><br>"
-        lines.setdefault(cell.labels, {})[cell.heading] = _with_details(cell.shown, printed)
+        lines.setdefault(cell.labels, {})[cell.heading] = _with_details(cell, printed)
     # A line with judged numbers goes before those that the paper only quotes.
     quoted = {cell.labels for cell in cells if cell.row["rule"] == "quoted"}
     ranked = sorted(lines, key=lambda labels: (order.index(labels[0]), labels in quoted))
@@ -67,8 +91,9 @@ def _frame(lines: dict[tuple[str, ...], dict[str, str]]) -> pd.DataFrame:
     return pd.DataFrame(list(lines.values()), pd.MultiIndex.from_tuples(lines)).fillna("")
 
 
-def _with_details(row: Row, above: str) -> str:
+def _with_details(cell: Cell, above: str) -> str:
     """Return our value and its mark, which opens to show why it was given."""
+    row = cell.shown
     summary = above + (Timing(row["ours"]) if row["is_timing"] else unbroken(row["ours"]) or "–")
     if row["source"] == "recorded":
         summary += '<sup class="srgm-source">†</sup>'
@@ -85,9 +110,17 @@ def _with_details(row: Row, above: str) -> str:
         )
     if row["note"]:
         details.append(f'<span class="srgm-note">{html.escape(row["note"])}</span>')
+    if first := row.get("first"):
+        table, address = map(html.escape, first)
+        link = f'<a href="{address}">{table}</a>'
+        details.append(
+            f'<span class="srgm-verdict">It is printed twice, and counted in {link}.</span>'
+        )
+    place = html.escape(", ".join([*cell.labels, cell.heading]))
     return (
-        f'<details id="{anchor(row)}" class="srgm-{outcome_of(row)}"><summary>{summary}</summary>'
-        f"<small>{' '.join(details)}</small></details>"
+        f'<details name="srgm-cell" id="{anchor(row)}" class="srgm-{outcome_of(row)}">'
+        f"<summary>{summary}</summary>"
+        f'<small data-place="{place}">{" ".join(details)}</small></details>'
     )
 
 
