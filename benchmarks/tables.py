@@ -1,54 +1,68 @@
 """The error rates of the test of whole tables, on pretend papers made by our own code.
 
-As for the rules, one seed's runs are printed as the real paper printed its own, and every other
-seed's runs judge them. So a pretend paper shares no run with its judge.
+The runs of several seeds are pooled, and dealt out at random many times. One hand stands for our
+runs, and pretend papers print some of the others. So a paper shares no run with its judge.
 """
 
 import itertools
 from collections.abc import Iterator
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from benchmarks import Rows
-from benchmarks.verdicts import LIMIT, PAPERS, SEEDS, our_side, papers_with_numbers
+from benchmarks.verdicts import LIMIT, PAPERS, our_side, papers_with_numbers
 from srgmlib._base.types import Array
 from srgmlib.book._verdicts.answers import ENOUGH_POWER, by_table, number_of
 from srgmlib.book._verdicts.evidence import Sample
-from srgmlib.book._verdicts.joint import ALPHA, JointTest
+from srgmlib.book._verdicts.joint import ALPHA, JointTest, Number
 from srgmlib.book._verdicts.judging import Cell
 from srgmlib.book._verdicts.rules import RunsRule
 
+#: The test was not changed after these seeds' runs were in view.
+SEEDS = range(9021, 9027)
+#: How often the runs are dealt out.
+DEALS = 48
 
-def true_table(cells: list[Cell], rng: np.random.Generator) -> list[float]:
-    """Return what a paper would find that had made some of these very runs, for all its numbers."""
-    orders: dict[int, Array] = {}
-    table = []
-    for cell in cells:
-        rule, ours = cell.entry.rule, cell.ours.own
-        if not (isinstance(rule, RunsRule) and isinstance(ours, Sample)):
-            table.append(float(ours))  # type: ignore[arg-type]
-        elif ours.of:  # each value is a paper's statistic already
-            table.append(float(rng.choice(ours.values)))
-        else:
-            runs = orders.setdefault(ours.runs, rng.permutation(ours.runs))[None, : rule.runs]
-            table.append(rule.of_runs(ours, runs if ours.ranks is None else ours.ranks[runs])[0])
-    return table
+
+def dealt(
+    cells: tuple[Cell, ...], orders: dict[int, Array], rng: np.random.Generator
+) -> tuple[Number | None, Array]:
+    """Return one number for the test, and its value in each pretend paper; given it in each seed."""
+    number = number_of(cells[0])
+    rule, samples = cells[0].entry.rule, [cell.ours.own for cell in cells]
+    runs = [sample for sample in samples if isinstance(sample, Sample)]
+    if not (number and runs and isinstance(rule, RunsRule)):
+        return number, np.full(PAPERS, number.ours if number else np.nan)
+    if runs[0].of or runs[0].band:  # we lack the runs behind it, so it comes from other seeds
+        possible = np.concatenate([rule.possible_prints(sample) for sample in runs[1:]])
+        return number, rng.choice(possible, PAPERS)
+    pool = np.concatenate([s.values if s.ranks is None else s.values[s.ranks] for s in runs])
+    ours, rest = np.split(
+        pool[orders.setdefault(len(pool), rng.permutation(len(pool)))], [runs[0].runs]
+    )
+    # Each paper's first runs are the same ones for all its numbers.
+    theirs = rest[: len(rest) // PAPERS * PAPERS].reshape(PAPERS, -1)[:, : rule.runs]
+    sample = rule.summed_up(ours, runs[0].optimum)
+    assert isinstance(sample, Sample)
+    printed = rule.statistic(np.sort(theirs) if rule.picks_a_run else theirs)
+    return replace(number, ours=sample.shown, sample=sample), printed
 
 
 def trials(seeds: list[list[Cell]]) -> Iterator[dict[str, Any]]:
     """Test each pretend paper's table as it is, and off by the factor either way."""
     rng, tables = np.random.default_rng(0), [by_table(cells) for cells in seeds]
-    for (title, kind), judge in itertools.product(tables[0], range(len(seeds))):
-        numbers = list(map(number_of, tables[judge][title, kind]))
+    for (title, kind), deal in itertools.product(tables[0], range(DEALS)):
         # Times come from one record, so no seed has any of its own.
-        if kind == "times" or not any(numbers):
+        if kind == "times" or not any(map(number_of, tables[0][title, kind])):
             continue
-        others = [own[title, kind] for own in tables if own is not tables[judge]]
-        tested = [list(itertools.compress(cells, numbers)) for cells in others]
-        true = np.array([true_table(cells, rng) for cells in tested for _ in range(PAPERS)])
-        test = JointTest([number for number in numbers if number])
+        in_turn = [tables[(deal + i) % len(tables)][title, kind] for i in range(len(tables))]
+        orders: dict[int, Array] = {}
+        hands = [dealt(cells, orders, rng) for cells in zip(*in_turn, strict=True)]
+        true = np.column_stack([values for number, values in hands if number])
+        test = JointTest([number for number, _ in hands if number])
         caught = [np.mean(test.p_values(each) < ALPHA) for each in test.wrong_tables(true)]
         yield {
             "table": f"{title}, {kind}",

@@ -8,7 +8,6 @@ import itertools
 import math
 from collections.abc import Iterator
 from dataclasses import replace
-from functools import cache
 from pathlib import Path
 from typing import Any
 
@@ -45,7 +44,6 @@ def papers_with_numbers() -> list[Folder]:
     ]
 
 
-@cache  # the benchmark of whole tables judges the same runs
 def our_side(folder: Path, seed: int) -> list[Cell]:
     """Run a replication up to its closing check, and return what it had judged."""
     cells = code_of(folder / "replication.ipynb", seed=seed)[:-1]

@@ -68,7 +68,7 @@ def test_noisy_numbers_say_little_alone_and_much_together():
     assert judged("draw", ["100.0"], NOISY[:1, :10])[1]["p_value"] == ""  # too few runs
 
 
-def test_a_table_with_a_cross_is_never_reproduced():
+def test_a_small_table_with_a_cross_is_never_reproduced():
     assert judged("draw", ["100.0"] * 11 + ["900.0"], NOISY)[1]["verdict"] != "reproduced"
 
 

@@ -75,7 +75,8 @@ def _verdict_on(cells: list[Cell]) -> Row:
     if p_value < ALPHA:
         verdict = "improved" if p_if_bettered >= ALPHA and "differs" not in verdicts else "differs"
     else:
-        is_confirmed = power >= ENOUGH_POWER and "differs" not in verdicts
+        crosses = sum(cell.row["own_verdict"] == "differs" for cell in judged)
+        is_confirmed = power >= ENOUGH_POWER and crosses <= ALPHA * len(judged)
         verdict = "reproduced" if is_confirmed else "inconclusive"
     return {
         "numbers": len(judged),

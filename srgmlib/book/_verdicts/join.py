@@ -98,7 +98,9 @@ class Join:
             has_case = any(case == label for label, _ in self.groups)
             shown = shown if has_case and self.register.page.data is None else {}
         elif not own.is_on_papers_series:
-            shown = row | {"published": "", "note": ""}
+            # The paper's digits may not suit another series.
+            plain = scored(replace(entry, published=""), ours, False)["ours"]
+            shown = row | {"published": "", "note": "", "ours": plain}
         return Cell((case, optimizer), quantity.heading, entry, ours, row, shown)
 
     def _first_verdict(self, repeat: Entry) -> Row:

@@ -21,8 +21,10 @@ from srgmlib.book._verdicts.rules import AT_OPTIMUM, Range, RunsRule, reach_of
 ALPHA = 0.05
 #: The test's power is measured on tables that are off by this factor.
 FACTOR = 1.5
-#: With fewer runs of ours than this, no outcome could be rare enough to reject.
+#: A number with fewer runs of ours than this would only blunt the test.
 FEWEST_RUNS = 20
+#: Each p-value is raised by this factor, as the pretend papers give it only roughly.
+_MARGIN = 1.25
 #: The pretend papers, and the bootstrap samples by which a paper is scored.
 _PAPERS, _SAMPLES = 400, 100
 #: The real paper's score is the mean of so many, so that it hardly depends on their seed.
@@ -102,7 +104,7 @@ class JointTest:
         if self._resampled:  # we cannot tell how these move together, so Bonferroni's bound serves
             alone = [_resampled_p(self.numbers[i], tables[:, i]) for i in self._resampled]
             parts.append(len(alone) * np.min(alone, axis=0))
-        p_values = np.minimum(1, len(parts) * np.min(parts, axis=0)) if parts else 1.0
+        p_values = np.minimum(1, _MARGIN * len(parts) * np.min(parts, axis=0)) if parts else 1.0
         is_possible = np.ones(len(tables), dtype=bool)
         for number, values in zip(self.numbers, tables.T, strict=True):
             if number.accepted:

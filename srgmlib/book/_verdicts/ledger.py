@@ -45,7 +45,7 @@ class Ledger:
         """Judge a table whose rows name their runs."""
         join = Join(self._title(table), list(self._published.values()), results, self._register)
         self.enter(table, cells := join.cells())
-        return Comparison(_heading(table, caption), cells)
+        return Comparison(_heading(table, caption, self._page.data is None), cells)
 
     def table(
         self,
@@ -176,7 +176,8 @@ class Ledger:
         return [self._register.identify(results[is_ours])], others
 
 
-def _heading(table: str, caption: str) -> str:
+def _heading(table: str, caption: str, has_printed: bool = True) -> str:
     """Return the caption of a table, which must not pass for a figure if it is named for one."""
-    title = f"Read from the paper's {table}" if table.startswith("Figure") else table
+    source = "Read from" if has_printed else "As in"
+    title = f"{source} the paper's {table}" if table.startswith("Figure") else table
     return f"{title}. {caption}".strip()
