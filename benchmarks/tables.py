@@ -30,7 +30,7 @@ DEALS = 48
 def dealt(
     cells: tuple[Cell, ...], orders: dict[int, Array], rng: np.random.Generator
 ) -> tuple[Number | None, Array]:
-    """Return one number for the test, and its value in each pretend paper; given it in each seed."""
+    """Return one number for the test, and its value in each paper; given it in each seed."""
     number = number_of(cells[0])
     rule, samples = cells[0].entry.rule, [cell.ours.own for cell in cells]
     runs = [sample for sample in samples if isinstance(sample, Sample)]

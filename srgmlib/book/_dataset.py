@@ -10,6 +10,10 @@ from srgmlib._data.failures import FailureCounts, FailureData, FailureTimes
 from srgmlib.book._folders import toml_file_in
 
 
+class DatasetNotFound(InputError, FileNotFoundError):
+    """A `dataset` names neither a file nor a published series."""
+
+
 def _folders() -> list[Path]:
     # JupyterLab puts an upload into the folder that it shows, which is often above the notebook's.
     here = Path.cwd()
@@ -52,8 +56,8 @@ def reader_series(dataset: object, read_options: Mapping[str, Any] | None) -> Fa
     if not file:
         try:
             return reading.file_or_series(str(dataset))
-        except InputError as error:
-            raise type(error)(f"{error} {searched}") from None
+        except FileNotFoundError as error:
+            raise DatasetNotFound(f"{error} {searched}") from None
     for name in read_options or {}:
         one_of("option of read", name, reading.read.__kwdefaults__ or ())
     try:

@@ -113,7 +113,7 @@ class Experiments:
         """Keep for the CSV file whatever the notebook has derived from some runs."""
         for rows in results:
             if isinstance(rows, pd.DataFrame) and {"experiment", "run"} <= set(rows):
-                self._keep(partial(rows.dropna, subset=["experiment", "run"]))
+                self._keep(partial(_of_single_runs, rows))
 
     def write_csv(self) -> None:
         """In a build, write each of the page's runs once, as ``PAGE-runs.csv``."""
@@ -121,7 +121,7 @@ class Experiments:
         if kept and (path := self._page.result_file(f"{self._page.name}-runs.csv")):
             runs = pd.concat(kept, ignore_index=True).astype({"run": int})
             keys = runs.reindex(columns=["experiment", "interpretation", "run"]).astype(object)
-            each_run = runs.groupby([keys[name].fillna("") for name in keys], sort=False)
+            each_run = runs.groupby(list(keys.fillna("").to_numpy().T), sort=False)
             runs = each_run.first().reset_index(drop=True)
             runs["recorded"] = runs["recorded"].eq(True) if "recorded" in runs else False
             for column in runs.select_dtypes(exclude=["number", "bool"]):
@@ -141,3 +141,8 @@ class Experiments:
     def _keep(self, runs: Callable[[], pd.DataFrame]) -> None:
         if self._page.build.results and not self._is_quiet:
             self._kept.append(runs())
+
+
+def _of_single_runs(rows: pd.DataFrame) -> pd.DataFrame:
+    """Leave out the rows that are bootstrap samples, and the columns that only they have."""
+    return rows.dropna(subset=["experiment", "run"]).dropna(axis=1, how="all")
