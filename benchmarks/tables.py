@@ -15,11 +15,12 @@ import pandas as pd
 from benchmarks import Rows
 from benchmarks.verdicts import LIMIT, PAPERS, our_side, papers_with_numbers
 from srgmlib._base.types import Array
-from srgmlib.book._verdicts.answers import ENOUGH_POWER, by_table, number_of
+from srgmlib.book._verdicts.answers import ENOUGH_POWER, by_table, number_of, table_rows
 from srgmlib.book._verdicts.evidence import Sample
 from srgmlib.book._verdicts.joint import ALPHA, JointTest, Number
 from srgmlib.book._verdicts.judging import Cell
 from srgmlib.book._verdicts.rules import RunsRule
+from srgmlib.book._verdicts.scoreboard import tally
 
 #: The test was not changed after these seeds' runs were in view.
 SEEDS = range(9021, 9027)
@@ -77,7 +78,9 @@ def measure() -> Rows:
     """Return the rates of each table in each chapter."""
     rows = []
     for paper in papers_with_numbers():
-        results = pd.DataFrame(trials([our_side(paper.path, seed) for seed in SEEDS]))
+        seeds = [our_side(paper.path, seed) for seed in SEEDS]
+        results = pd.DataFrame(trials(seeds))
+        real = [row for cells in seeds for row in table_rows(cells)]
         for table, rate in results.groupby("table", sort=False).mean().iterrows():
             caught = min(rate["large"], rate["small"])
             is_fair = rate["power"] < ENOUGH_POWER or caught >= ENOUGH_POWER
@@ -88,6 +91,9 @@ def measure() -> Rows:
                     "true, but rejected": f"{rate['rejected']:.1%}",
                     "wrong, and rejected": f"{caught:.0%}",
                     "estimated power": f"{rate['power']:.0%}",
+                    "the real table, by seed": tally(
+                        row for row in real if f"{row['table']}, {row['kind']}" == table
+                    ),
                     "target": "met" if rate["rejected"] <= LIMIT and is_fair else "MISSED",
                 }
             )

@@ -21,7 +21,7 @@ const openTarget = () => {
   const cell = document.getElementById(decodeURIComponent(location.hash.slice(1)));
   if (cell?.matches(".srgm-verdicts details")) {
     cell.open = true;
-    cell.scrollIntoView({ block: "center", inline: "center", behavior: "instant" });
+    cell.scrollIntoView({ block: "center", inline: "nearest", behavior: "instant" });
   }
 };
 window.addEventListener("load", openTarget);

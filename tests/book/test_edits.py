@@ -88,7 +88,17 @@ def run_edited(cells, folder):
     assert any(EDITED_KEY in output.metadata for output in outputs)
     assert not re.search("[✓✗○◐▲⚠]" if variables["runs"] == TINY["runs"] else "⚠", text)
     assert "srgm-table" in text and any("image/png" in output.data for output in outputs)
-    return variables, text
+    return variables | {"outputs": outputs}, text
+
+
+def assert_nothing_about_the_paper_moved(paper, variables):
+    notebook = PAPERS[paper] / "replication.ipynb"
+    rows = [row for row in variables["chapter"].rows if row["rule"]]
+    assert [row["verdict"] for row in rows] == [row["verdict"] for row in rows_in(notebook)]
+    shown = sentences_in({"data": o.data, "metadata": o.metadata} for o in variables["outputs"])
+    stored = sentences_in(output for cell in outputs_by_cell(notebook) for output in cell)
+    about_the_paper = {text for text in shown if not text.startswith("**")}
+    assert len(about_the_paper) > 3 and about_the_paper <= stored
 
 
 def things_to_try(paper):
@@ -177,42 +187,33 @@ def test_a_thing_to_try_runs_and_does_what_it_says(paper, title, full_size):
     if title in OUTCOMES:  # a new chapter's need only run
         assert OUTCOMES[title](**variables)
     assert ('"mine"' in things_to_try(paper)[title]) == (">mine<" in text)
+    if re.search(
+        r'with `"[\w-]+": (\{\}|as_coded), "', things_to_try(paper)[title]
+    ):  # it only adds
+        assert_nothing_about_the_paper_moved(paper, variables)
 
 
-ADDITIONS = {
-    "gwo": [
-        ('"HGWO": {}}', '"HGWO": {}, "new": "pso"}'),
-        ('"delayed-s"]', '"delayed-s", "musa-okumoto"]'),
+@pytest.mark.parametrize(
+    ("paper", "edits"),
+    [
+        (
+            "mwoa",
+            [
+                ('"MWOA": as_coded}', '"MWOA": as_coded, "new": "pso"}'),
+                ('-s"]', '-s", "musa-okumoto"]'),
+            ],
+        ),
+        ("multiphase", [("designs = {", 'designs = {"new": srgm.Design("em", "pso"),')]),
     ],
-    "fpa": [
-        ('"HFPA": {}}', '"HFPA": {}, "new": "pso"}'),
-        ('"delayed-s"]', '"delayed-s", "musa-okumoto"]'),
-    ],
-    "mwoa": [
-        ('"MWOA": as_coded}', '"MWOA": as_coded, "new": "pso"}'),
-        ('"delayed-s"]', '"delayed-s", "musa-okumoto"]'),
-    ],
-    "obl-gwo": [('"OBL-GWO": {}}', '"OBL-GWO": {}, "new": "fpa"}')],
-    "multiphase": [
-        ('"Design 3": srgm.Design(', '"new": srgm.Design("em", "pso"), "Design 3": srgm.Design(')
-    ],
-}
-
-
-@pytest.mark.parametrize("paper", ADDITIONS)
-def test_an_addition_changes_no_verdict_and_no_sentence_about_the_paper(paper, full_size):
-    notebook = PAPERS[paper] / "replication.ipynb"
-    cells = code_of(notebook)
-    for before, after in ADDITIONS[paper]:
+    ids=["an optimizer and a model", "a design"],
+)
+def test_an_addition_joins_the_tables_and_leaves_the_paper_alone(paper, edits, full_size):
+    cells = code_of(PAPERS[paper] / "replication.ipynb")
+    for before, after in edits:
         cells = edited(cells, before, after)
-    variables, outputs = run_all(cells, PAPERS[paper])
-    rows = [row for row in variables["chapter"].rows if row["rule"]]
-    assert [row["verdict"] for row in rows] == [row["verdict"] for row in rows_in(notebook)]
-    assert any(">new<" in output.data.get("text/html", "") for output in outputs)
-    shown = sentences_in({"data": o.data, "metadata": o.metadata} for o in outputs)
-    stored = sentences_in(output for cell in outputs_by_cell(notebook) for output in cell)
-    about_the_paper = {text for text in shown if not text.startswith(("**", "Of these"))}
-    assert len(about_the_paper) > 3 and about_the_paper <= stored
+    variables, text = run_edited(cells, PAPERS[paper])
+    assert ">new<" in text
+    assert_nothing_about_the_paper_moved(paper, variables)
 
 
 @pytest.mark.parametrize("paper", ["gwo", "obl-gwo"])
