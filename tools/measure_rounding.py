@@ -12,6 +12,8 @@ import tempfile
 from collections.abc import Iterator
 from pathlib import Path
 
+from numpy._core._multiarray_umath import __cpu_features__
+
 from srgmlib._cli.reproduce import notebooks_of, place_of
 from srgmlib.book._checks import guard, tolerances
 from srgmlib.book._checks.runs import differences_in_runs
@@ -19,16 +21,31 @@ from srgmlib.book._checks.tolerances import Difference, Ranges
 from srgmlib.book._stored import outputs_by_cell
 
 _GENERIC = "NUMBA_CPU_NAME=generic"
-_NO_VECTORS = "NPY_DISABLE_CPU_FEATURES=X86_V3,X86_V4"
+_AVX2 = "NPY_DISABLE_CPU_FEATURES=X86_V4,AVX512_ICL,AVX512_SPR"
+_NO_VECTORS = f"{_AVX2},X86_V3"
 _NO_FMA = "GLIBC_TUNABLES=glibc.cpu.hwcaps=-AVX2,-FMA"
-#: The first differs in every way. A page on which it moves nothing is not run under the others.
+#: Only a processor that has AVX-512 can imitate another one that has.
+_NEWEST_BLAS = "SkylakeX" if __cpu_features__.get("AVX512_SKX") else "Haswell"
+#: Every page is run under the first group. It is run under the second if anything has moved, and
+#: under the third if many results have.
 SET_UPS = [
-    f"{_GENERIC} OPENBLAS_CORETYPE=Nehalem {_NO_VECTORS} {_NO_FMA}",
-    f"{_GENERIC} OPENBLAS_CORETYPE=Haswell",
-    f"OPENBLAS_CORETYPE=Sandybridge {_NO_VECTORS}",
-    f"OPENBLAS_CORETYPE=Prescott {_NO_FMA}",
-    "",  # this machine, which need not be the one that stored the outputs
+    [
+        f"{_GENERIC} OPENBLAS_CORETYPE=Nehalem {_NO_VECTORS} {_NO_FMA}",
+        f"NUMBA_CPU_NAME=znver3 NUMBA_CPU_FEATURES=+avx2,+fma OPENBLAS_CORETYPE=Haswell {_AVX2}",
+    ],
+    [
+        f"OPENBLAS_CORETYPE={_NEWEST_BLAS}",  # otherwise this processor as it is
+        f"OPENBLAS_CORETYPE=Sandybridge {_NO_VECTORS}",
+        f"OPENBLAS_CORETYPE=Prescott {_NO_FMA}",
+    ],
+    [
+        f"OPENBLAS_CORETYPE={blas} {rest}"
+        for blas in (_NEWEST_BLAS, "Sandybridge", "Nehalem")
+        for rest in (_AVX2, f"{_AVX2} {_NO_FMA}")
+    ],
 ]
+#: The results that must have moved on a page, for each group to be run.
+_MOVED = (0, 1, 25)
 
 
 def run(notebooks: list[Path], set_up: str, out: Path) -> None:
@@ -36,7 +53,7 @@ def run(notebooks: list[Path], set_up: str, out: Path) -> None:
     variables = dict(setting.split("=", 1) for setting in set_up.split())
     chapters = dict.fromkeys(place_of(path).parent.name or path.stem for path in notebooks)
     command = [sys.executable, "-m", "srgmlib", "reproduce", *chapters, "--out", str(out)]
-    print(set_up or "As this machine is", flush=True)
+    print(set_up, flush=True)
     subprocess.run(command, env=os.environ | variables)
 
 
@@ -65,20 +82,27 @@ def store(results: dict[Path, list[Path]]) -> list[str]:
                     ranges[difference.place] = min(seen), max(seen)
                 else:
                     problems[f"{place_of(notebook)}: {difference.message}"] = None
-        tolerances.write_ranges(folder, pages, SET_UPS)
+        tolerances.write_ranges(folder, pages, itertools.chain(*SET_UPS))
     return list(problems)
+
+
+def measure(chapters: list[str], scratch: Path) -> dict[Path, list[Path]]:
+    """Run each page under as many set-ups as it needs, and return its folders of results."""
+    results: dict[Path, list[Path]] = {path: [] for path in notebooks_of(chapters)}
+    for group, (set_ups, least) in enumerate(zip(SET_UPS, _MOVED, strict=True)):
+        moved = {path: {d.place for d in differences(path, own)} for path, own in results.items()}
+        notebooks = [path for path in results if len(moved[path]) >= least]
+        for number, set_up in enumerate(set_ups if notebooks else ()):
+            run(notebooks, set_up, out := scratch / f"{group}-{number}")
+            for path in notebooks:
+                results[path].append(out)
+    return results
 
 
 def main(chapters: list[str]) -> None:
     """Measure some chapters, whose stored outputs must be up to date."""
     with tempfile.TemporaryDirectory() as scratch:
-        first, *others = (Path(scratch, str(number)) for number in range(len(SET_UPS)))
-        notebooks = notebooks_of(chapters)
-        run(notebooks, SET_UPS[0], first)
-        moving = [path for path in notebooks if any(differences(path, [first]))]
-        for set_up, out in zip(SET_UPS[1:], others, strict=True) if moving else ():
-            run(moving, set_up, out)
-        problems = store({path: [first, *others * (path in moving)] for path in notebooks})
+        problems = store(measure(chapters, Path(scratch)))
     if problems:
         advice = "These vary too much to be checked. Show a steadier statistic in their place."
         sys.exit("\n".join([advice, *problems]))
