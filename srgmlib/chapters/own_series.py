@@ -24,7 +24,8 @@ def suited(chapter: Chapter, cases: Iterable[Case], *, show: bool = True) -> lis
     """
     if chapter.data is None:
         return list(cases)
-    lock = json.loads((chapter.folder / "lock.json").read_text(encoding="utf-8"))
+    path = chapter.folder / "lock.json"
+    lock = json.loads(path.read_text(encoding="utf-8")) if path.exists() else {}
     lines = [line for page in lock.values() if isinstance(page, list) for line in page]
     books = {(k, *pair) for line in lines for k, pair in line.get("bounds", {}).items()}
     made = [_with_suited_bounds(case, books) for case in cases]

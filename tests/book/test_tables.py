@@ -1,17 +1,20 @@
 """The test of a whole table: its error rates on simulated papers, and its verdicts."""
 
+import json
+
 import numpy as np
 import pandas as pd
 import pytest
 
 from srgmlib.book import Readings
+from srgmlib.book._stored import TABLES_KEY, VERDICTS_KEY
 from srgmlib.book._verdicts.answers import table_rows
 from srgmlib.book._verdicts.joint import ALPHA, JointTest, Number
 from srgmlib.book._verdicts.judging import Cell, readings_of, scored
 from srgmlib.book._verdicts.opening import verdict_on_claim, with_verdicts_on_tables
 from srgmlib.book._verdicts.published import entry_of
 from srgmlib.book._verdicts.rules import rule_named
-from srgmlib.book._verdicts.scoreboard import tally
+from srgmlib.book._verdicts.scoreboard import tally, write_verdicts
 
 
 def rejections(rules, cases, draw):
@@ -97,3 +100,16 @@ def test_a_range_over_many_orders_of_magnitude_judges_nothing():
     assert (row["verdict"], row["high"]) == ("inconclusive", "") and "cannot be judged" in row[
         "note"
     ]
+
+
+def test_the_files_have_their_columns_and_keep_a_label_as_text(tmp_path):
+    rows, table = judged("optimum", ["-359.88"], [-359.88])
+    metadata = {VERDICTS_KEY: rows, TABLES_KEY: [table | {"table": "=1+A1"}]}
+    cell = {"cell_type": "code", "metadata": {}, "outputs": [{"metadata": metadata}]}
+    (notebook := tmp_path / "page.ipynb").write_text(json.dumps({"cells": [cell]}))
+    write_verdicts([notebook], tmp_path)
+    assert (tmp_path / "tables.csv").read_text().splitlines() == [
+        "chapter,table,kind,numbers,p_value,verdict",
+        "mine,'=1+A1,fits,1,1.0,reproduced",
+    ]
+    assert pd.read_csv(tmp_path / "scoreboard.csv")["published"].tolist() == [-359.88]

@@ -78,4 +78,11 @@ def write_verdicts(notebooks: list[Path], folder: Path) -> None:
         with (folder / name).open("w", encoding="utf-8", newline="") as file:
             writer = csv.DictWriter(file, columns, extrasaction="ignore", lineterminator="\n")
             writer.writeheader()
-            writer.writerows(row for notebook in notebooks for row in rows_in(notebook, key))
+            for row in (row for notebook in notebooks for row in rows_in(notebook, key)):
+                writer.writerow({name: _as_text(value) for name, value in row.items()})
+
+
+def _as_text(value: object) -> object:
+    """Keep a spreadsheet from running a reader's label as a formula. A number stays a number."""
+    is_formula = isinstance(value, str) and re.match(r"[=+@-](?![\d.,e+-]*%?$)", value)
+    return f"'{value}" if is_formula else value
