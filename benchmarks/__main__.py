@@ -14,6 +14,7 @@ NAMES = (
     "contest",
     "fits",
     "optima",
+    "curves",
     "scaling",
     "coverage",
     "forecast",

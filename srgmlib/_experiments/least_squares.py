@@ -8,7 +8,7 @@ import numpy as np
 from srgmlib._base.arrays import columns, in_chunks
 from srgmlib._base.types import Array
 from srgmlib._data.failures import FailureData
-from srgmlib._models.custom import parameters_of
+from srgmlib._models.custom import for_many_rows, parameters_of
 from srgmlib._optimizers.compiling.formula import IMPORTS, Compilable, Program, Table, record
 
 #: A weight is 1 / N for each of the N points, and 0 in the padding.
@@ -78,4 +78,5 @@ def least_squares(data: FailureData, mean: Callable[..., Array]) -> LeastSquares
         elementwise functions and ``numpy.where``.
     """
     parameters = parameters_of(mean)
-    return LeastSquares(mean, parameters, *data.curve(), origin=np.zeros(len(parameters)))
+    origin = np.zeros(len(parameters))
+    return LeastSquares(for_many_rows(mean), parameters, *data.curve(), origin=origin)

@@ -98,6 +98,11 @@ def objective_of(
     """Return the error that a method minimises: the RMSE, or -log L."""
     if one_of("method", method, METHODS) == "lse":
         return least_squares(data, model.mean)
+    if not model.is_pointwise:
+        raise InputError(
+            f"The model {model.name} reads its whole array of times, so a swarm cannot search its "
+            'likelihood. Write the time that it needs into the formula, or use method="lse".'
+        )
     return negative_log_likelihood(data, model)
 
 
@@ -107,7 +112,6 @@ def finite_bounds(model: Model, bounds: Bounds | None) -> dict[str, tuple[float,
     if unbounded := [name for name, pair in limits.items() if not np.isfinite(pair).all()]:
         raise InputError(
             f"A swarm needs a finite box. Give bounds for {', '.join(unbounded)}, such as "
-            f"bounds={{{unbounded[0]!r}: (0, 1000), ...}}"
-            + ("." if model.obstacle_to_fit else "; or use fit(), which needs none.")
+            f"bounds={{{unbounded[0]!r}: (0, 1000), ...}}; or use fit(), which needs none."
         )
     return limits

@@ -6,6 +6,9 @@ form (see `criteria`). A fit therefore has these steps:
 1. Search for the best shape, with a grid followed by Newton's method (see `space`).
 2. Decide whether that optimum is interior, on a bound, or at a limit of the model (see `status`).
 3. Report the parameters, with infinity for those that grow without limit.
+
+Those steps are for a built-in model. A user's function may have any form, so `any_curve` searches
+it. If it is a scale times a simple shape, step 1 gives that search a guess to check.
 """
 
 from dataclasses import dataclass
@@ -15,22 +18,20 @@ import numpy as np
 from srgmlib._base.errors import InputError, one_of, option
 from srgmlib._base.types import Array, Bounds, Objective
 from srgmlib._data.failures import FailureData, FailureTimes
+from srgmlib._fitting.any_curve.curve import FormulaCurve, as_fitted
+from srgmlib._fitting.any_curve.search import Search
+from srgmlib._fitting.any_curve.surface import surface_of
 from srgmlib._fitting.criteria import Criterion, ProfileLikelihood, Squares, coarsened, manageable
 from srgmlib._fitting.curve import FittedCurve
-from srgmlib._fitting.gaps import GapCurve, best_curve
+from srgmlib._fitting.gaps import best_curve
 from srgmlib._fitting.newton import finish
 from srgmlib._fitting.objectives import METHODS, Likelihood, box, require_enough
-from srgmlib._fitting.result import Fit, Params
+from srgmlib._fitting.result import AnyCurve, Fit, Params
 from srgmlib._fitting.space import SAME_LOSS, Space, shape_space
-from srgmlib._fitting.status import (
-    UNBOUNDED_MULTIPLE,
-    has_spike,
-    is_on,
-    status_of,
-    zero_parameters,
-)
-from srgmlib._models import GAP_MODELS, ModelLike, is_gap_model, resolve_model
+from srgmlib._fitting.status import has_spike, is_on, status_of, zero_parameters
+from srgmlib._models import GAP_MODELS, ModelLike, is_gap_model, resolve_curve
 from srgmlib._models.base import Model
+from srgmlib._models.custom import name_of, parameters_of
 
 _AT_ZERO = (
     "A failure at time 0 is impossible, or infinitely likely, in this model. Measure time from the "
@@ -43,6 +44,10 @@ _ROUGH_POINTS = 64
 _NEAR_SCALE_BOUND = 0.01
 #: At a built-in model's limit, a total above this multiple of the failures seen is infinite.
 _INFINITE_MULTIPLE = 1e6
+#: The same for a user's model, whose formula loses its digits further from the limit.
+_INFINITE_MULTIPLE_BY_FORMULA = 1e3
+#: The grid of step 1 is fine enough for a user's shape with up to this many parameters.
+_MOST_ON_A_GRID = 3
 #: A quantity is diverging if it grows by more than this factor on the last step to a limit.
 _STILL_GROWING = 1.001
 #: Growth by less than this many failures does not count, in case almost none remain.
@@ -62,8 +67,9 @@ def fit(
     data : FailureTimes or FailureCounts
     model : str or callable, optional
         A name from `MODELS`; ``"jelinski-moranda"`` or ``"geometric"``, for failure times; an
-        alias such as ``"duane"``; or a NumPy function ``f(t, a, ...)`` that returns `a` times a
-        shape. Its parameters are taken to be positive unless their bounds say otherwise.
+        alias such as ``"duane"``; or any NumPy function ``f(t, a, b, ...)``. Its parameters are
+        taken to be positive unless their bounds say otherwise. If it is not 0 at time 0, maximum
+        likelihood fits its rise since then, f(t) - f(0).
     method : {"mle", "lse"}, optional
         Maximum likelihood, or least squares on the cumulative failures.
     bounds : mapping, optional
@@ -89,10 +95,12 @@ def fit(
     """
     if is_gap_model(model):
         return _fit_gaps(data, model, method, bounds)
-    model = resolve_model(model)
+    model = resolve_curve(model)
     method = one_of("method", method, METHODS)
     require_enough(data, model)
     lower, upper = box(model, bounds)
+    if not model.axes:
+        return fit_formula(data, model, method, lower, upper)
     if upper[0] <= 0:
         raise InputError(f"{model.parameters[0]} is positive, so its upper bound must be.")
     with np.errstate(all="ignore"):
@@ -100,7 +108,7 @@ def fit(
         # shape. So fit with only the scale bounded first, and keep that fit if it obeys them all.
         is_shape = np.arange(len(lower)) > 0
         relaxed = np.where(is_shape, [[-np.inf], [np.inf]], [lower, upper])
-        if model.axes and not np.array_equal(relaxed, [lower, upper]):
+        if not np.array_equal(relaxed, [lower, upper]):
             result = _fit(data, model, method, *relaxed)
             shape = np.array([*result.params.values()])[1:]
             if ((lower[1:] <= shape) & (shape <= upper[1:])).all():
@@ -108,10 +116,14 @@ def fit(
         return _fit(data, model, method, lower, upper)
 
 
-def failed(data: FailureData, model: Model | str, method: str, reason: str) -> Fit:
+def failed(data: FailureData, model: ModelLike, method: str, reason: str) -> Fit:
     """Return a `Fit` with the status "failed". A `model` that is a string is a model of gaps."""
-    name = model if isinstance(model, str) else model.name
-    parameters = GAP_MODELS[model] if isinstance(model, str) else model.parameters
+    if isinstance(model, str):
+        name, parameters = model, tuple(GAP_MODELS[model])
+    elif isinstance(model, Model):
+        name, parameters = model.name, model.parameters
+    else:
+        name, parameters = name_of(model), parameters_of(model)
     return Fit(data, name, method, "failed", reason, Params(dict.fromkeys(parameters, np.nan)))
 
 
@@ -135,7 +147,79 @@ def _fit_gaps(data: FailureData, name: str, method: str, bounds: Bounds | None) 
     )
 
 
-def _rmse(data: FailureData, curve: FittedCurve | GapCurve) -> float:
+@np.errstate(all="ignore")
+def fit_formula(data: FailureData, model: Model, method: str, lower: Array, upper: Array) -> Fit:
+    """Fit a model by its formula alone. A parameter is positive unless its bounds say otherwise."""
+    times = data.curve()[0]
+    least = np.where((lower == -np.inf) & (upper > 0), 0, lower)
+    search = Search(data, as_fitted(model, times, method), method, least, upper)
+    on_a_grid = len(lower) <= 1 + _MOST_ON_A_GRID and upper[0] > 0 and not search.changes.edges
+    has_guess = on_a_grid and not (model.axes or model.obstacle_to_fit)
+    found = search.run(_guess(data, model, method, lower, upper) if has_guess else None)
+    fails_at_zero = _fails_at_zero(data, method)
+    if found is None:
+        return failed(data, model, method, _AT_ZERO if fails_at_zero else _no_fit(model, method))
+    curve, further_in = (
+        FormulaCurve(model, tuple(values.tolist()), times, data.end, method)
+        for values in (found.values, found.further_in)
+    )
+    if fails_at_zero and has_spike(curve, data):
+        return failed(data, model, method, _AT_ZERO)
+
+    reason, remaining = found.reason, curve.remaining()
+    if found.status == "unbounded" and _remaining_diverges(curve, further_in, data):
+        remaining = np.inf
+        reason += " The total cannot be estimated."
+    likelihood = surface_of(data, as_fitted(model, times, "mle"), "mle")
+    return Fit(
+        data,
+        model.name,
+        method,
+        found.status,
+        reason,
+        Params(curve.params()),
+        log_likelihood=-float(likelihood.loss(likelihood.predict(found.values))),
+        rmse=_rmse(data, curve),
+        remaining=remaining,
+        _curve=curve,
+        _bounded=bool(np.isfinite([lower, upper]).any()),
+    )
+
+
+def _guess(
+    data: FailureData, model: Model, method: str, lower: Array, upper: Array
+) -> Array | None:
+    """Return the parameters that step 1 finds for a scale times a shape, if it finds any."""
+    problem = _problem(data, model, method, lower, upper)
+    criterion = problem.criterion(data, problem.scale_bounds)
+    x, value = _search(problem, criterion)
+    if not np.isfinite(value):
+        return None
+    x, value = _follow_scale_bounds(problem, criterion, x, value)
+    params = _snapped_to_bounds(criterion.curve(problem.space.shape(x)).params(), lower, upper)
+    values = np.array([*params.values()]).clip(lower, upper)
+    return values if np.isfinite(values).all() else None
+
+
+def _no_fit(model: Model, method: str) -> str:
+    """Say why a formula has no fit."""
+    if method == "mle" and not model.is_pointwise:
+        return (
+            "The formula reads its whole array of times, and gives no likelihood. Write the time "
+            'that it needs into the formula, or use method="lse".'
+        )
+    needs = "is finite" if method == "lse" else "is finite, never falls, and rises at each failure"
+    return (
+        f"The search found no parameters whose curve {needs}. Check the formula and the bounds; a "
+        "parameter is positive unless its bounds say otherwise."
+    )
+
+
+def _fails_at_zero(data: FailureData, method: str) -> bool:
+    return bool(method == "mle" and isinstance(data, FailureTimes) and data.times[0] == 0)
+
+
+def _rmse(data: FailureData, curve: AnyCurve) -> float:
     times, observed = data.curve()
     return float(np.sqrt(np.mean((curve.mean(times) - observed) ** 2)))
 
@@ -185,13 +269,18 @@ class _Problem:
         return self.space.objective(criterion, criterion.width)
 
 
-def _fit(data: FailureData, model: Model, method: str, lower: Array, upper: Array) -> Fit:
-    """Fit an NHPP model whose arguments have been checked."""
+def _problem(data: FailureData, model: Model, method: str, lower: Array, upper: Array) -> _Problem:
     unit = time_unit(data, model)
     space = shape_space(model, lower[1:], upper[1:], unit, data.end)
-    problem = _Problem(data, model, method, lower, upper, unit, space)
+    return _Problem(data, model, method, lower, upper, unit, space)
+
+
+def _fit(data: FailureData, model: Model, method: str, lower: Array, upper: Array) -> Fit:
+    """Fit a built-in model whose arguments have been checked."""
+    problem = _problem(data, model, method, lower, upper)
+    unit, space = problem.unit, problem.space
     criterion = problem.criterion(data, problem.scale_bounds)
-    fails_at_zero = method == "mle" and isinstance(data, FailureTimes) and data.times[0] == 0
+    fails_at_zero = _fails_at_zero(data, method)
 
     # 1. Search for the best shape.
     x, value = _search(problem, criterion)
@@ -291,10 +380,12 @@ def _scale_of(curve: FittedCurve) -> float:
 
 def _infinite_total(model: Model, data: FailureData) -> float:
     """Return the number of failures above which a total at a limit is certainly infinite."""
-    return (_INFINITE_MULTIPLE if model.axes else UNBOUNDED_MULTIPLE) * data.failures
+    return (_INFINITE_MULTIPLE if model.axes else _INFINITE_MULTIPLE_BY_FORMULA) * data.failures
 
 
-def _remaining_diverges(at_limit: FittedCurve, further_in: FittedCurve, data: FailureData) -> bool:
+def _remaining_diverges(
+    at_limit: FittedCurve | FormulaCurve, further_in: FittedCurve | FormulaCurve, data: FailureData
+) -> bool:
     """Say whether the remaining failures are huge, or still growing as a limit is approached."""
     if_settled = _STILL_GROWING * further_in.remaining() + _NEGLIGIBLE_FAILURES
     return at_limit.remaining() > min(_infinite_total(at_limit.model, data), if_settled)

@@ -11,12 +11,15 @@ from srgmlib._base.drawing import time_axes
 from srgmlib._base.errors import InputError, positive
 from srgmlib._base.summary import Summarised, quantity
 from srgmlib._data.failures import FailureCounts, FailureData
+from srgmlib._fitting.any_curve.curve import FormulaCurve
 from srgmlib._fitting.curve import FittedCurve
 from srgmlib._fitting.gaps import GapCurve
 from srgmlib._fitting.plots import plot_curve, plot_fits, plot_rate
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
+
+AnyCurve = FittedCurve | FormulaCurve | GapCurve
 
 
 class Params(dict[str, float]):
@@ -41,10 +44,11 @@ class Fit(Summarised):
     data : FailureTimes or FailureCounts
     model : str
     method : {"mle", "lse"}
-    status : {"ok", "at-bound", "unbounded", "failed"}
+    status : {"ok", "at-bound", "unbounded", "uncertain", "failed"}
         ``at-bound``: the optimum is on a bound. ``unbounded``: no finite parameters are best;
         the likelihood, mean and intensity are those of the limit, and `params` lie next to it.
-        ``failed``: there is no fit, and every number is NaN.
+        ``uncertain``, only for your own function: the numbers are true of `params`, but the
+        search may have missed a better fit. ``failed``: there is no fit, and every number is NaN.
     reason : str
         Why the status is not ``ok``.
     params : mapping of str to float
@@ -66,7 +70,7 @@ class Fit(Summarised):
     log_likelihood: float = math.nan
     rmse: float = math.nan
     remaining: float = math.nan
-    _curve: FittedCurve | GapCurve | None = None
+    _curve: AnyCurve | None = None
     _bounded: bool = False
 
     @property
@@ -163,7 +167,7 @@ def require_fit(fit: object) -> Fit:
     raise TypeError(f"Expected what fit(data, model) returns, not a {type(fit).__name__}.")
 
 
-def curve_of(fit: Fit) -> FittedCurve | GapCurve:
+def curve_of(fit: Fit) -> AnyCurve:
     """Return a fit's curve, or raise if the fit failed."""
     curve = require_fit(fit)._curve
     if curve is None:

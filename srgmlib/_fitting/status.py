@@ -1,4 +1,4 @@
-"""Decide where an optimum lies: inside the model, on a bound, or at one of the model's limits.
+"""Decide where a built-in model's optimum lies: inside it, on a bound, or at one of its limits.
 
 These are the statuses "ok", "at-bound" and "unbounded". A limit is a curve that the model comes
 arbitrarily close to but does not contain, such as a straight line for the Goel-Okumoto model.
@@ -10,26 +10,17 @@ import numpy as np
 
 from srgmlib._base.types import Array
 from srgmlib._data.failures import FailureCounts, FailureData
+from srgmlib._fitting.any_curve.curve import FormulaCurve
 from srgmlib._fitting.curve import FittedCurve
 from srgmlib._fitting.space import Space
 from srgmlib._models import axes
-from srgmlib._models.custom import FOREVER
 
-#: A user's model is called unbounded once its total passes this multiple of the failures seen.
-#: Its formula runs into rounding errors before the search can reach an edge.
-UNBOUNDED_MULTIPLE = 1e3
 # An intensity has a spike if it more than halves within a millionth of the time to the first
 # observation after 0. No data can support so brief a feature.
 _INSTANT = 1e-6
 _SPIKE_RATIO = 2
 #: A built-in model's parameter below this is zero. Its own coordinates reach 0 exactly.
 _BUILT_IN_ZERO = 1e-12
-#: A user's parameter is searched by its logarithm, so it only approaches 0. Below this it may be 0.
-_CUSTOM_ZERO = 1e-9
-#: Setting such a parameter to 0 must change the curve by less than this share of its value.
-_SAME_CURVE = 1e-7
-#: The times at which that is checked, as multiples of the data's end. The last tests the asymptote.
-_CHECK_TIMES = np.array([0.01, 0.1, 0.5, 1, 10, 1e6])
 #: A value is on a bound within this share of it, which allows for the reparameterisation's error.
 _ON_BOUND = 1e-8
 # The intensity is constant if it changes by less than this share between the end of the first
@@ -42,7 +33,7 @@ _PERIODS_BEYOND_A_STEP = 3
 _NO_FAILURES = 1e-6
 
 
-def has_spike(curve: FittedCurve, data: FailureData) -> bool:
+def has_spike(curve: FittedCurve | FormulaCurve, data: FailureData) -> bool:
     """Say whether a curve earns its likelihood by an instant of enormous rate at time 0."""
     times = data.curve()[0]
     at_zero, soon = curve.intensity([0, _INSTANT * times[times > 0][0]])
@@ -51,19 +42,7 @@ def has_spike(curve: FittedCurve, data: FailureData) -> bool:
 
 def zero_parameters(curve: FittedCurve) -> list[str]:
     """Return the shape parameters whose best value is 0, where the model is still a curve."""
-    model = curve.model
-    if model.axes:
-        return [name for name in model.may_be_zero if curve.params()[name] < _BUILT_IN_ZERO]
-    times = curve.end * _CHECK_TIMES
-    scale, *shape = np.array([*curve.params().values()])
-    zeroed = np.where(np.eye(len(shape)), 0, shape)  # Row i has parameter i set to 0.
-    fitted = model.mean(times, scale, *shape)
-    return [
-        name
-        for name, value, others in zip(model.parameters[1:], shape, zeroed, strict=True)
-        if abs(value) < _CUSTOM_ZERO
-        and np.allclose(model.mean(times, scale, *others), fitted, rtol=_SAME_CURVE, atol=0)
-    ]
+    return [name for name in curve.model.may_be_zero if curve.params()[name] < _BUILT_IN_ZERO]
 
 
 def is_on(value: float, bound: float) -> bool:
@@ -90,12 +69,9 @@ def status_of(
     zeros = zero_parameters(curve)
     if zeros:
         # The only built-in case is inflection-s with c = 0.
-        which = f", which is {axes.EXPONENTIAL}" if curve.model.axes else ""
-        return "at-bound", f"{zeros[0]} is at its lower bound, 0{which}."
+        return "at-bound", f"{zeros[0]} is at its lower bound, 0, which is {axes.EXPONENTIAL}."
     if limits:
         return "unbounded", f"No finite parameters are best: the fit tends to {limits[0]}."
-    if not curve.model.axes and _total_runs_away(curve, data):
-        return "unbounded", "The fit keeps improving as the total grows."
     if isinstance(data, FailureCounts) and _is_step(curve, data):
         return "unbounded", "The failures are so bunched that the fit tends to a step."
     return "ok", ""
@@ -123,18 +99,6 @@ def _limits_reached(space: Space, x: Array) -> list[str]:
 def _has_constant_rate(curve: FittedCurve, data: FailureData) -> bool:
     early, late = curve.intensity([data.end / _EARLY_DIVISOR, data.end])
     return bool(abs(early - late) < _CONSTANT_RATE * late)
-
-
-def _total_runs_away(curve: FittedCurve, data: FailureData) -> bool:
-    """Say whether a user's model has a huge total, although its formula has an asymptote.
-
-    A model with no asymptote, such as a t^b, has an infinite total at an ordinary optimum. Its
-    shape passes 1 in the end, which the shape of a model with a total of `a` faults does not.
-    """
-    remaining = curve.remaining()
-    if not remaining > UNBOUNDED_MULTIPLE * data.failures:
-        return False
-    return bool(remaining < np.inf or curve.model.mean(np.array([FOREVER]), 1.0, *curve.shape) <= 1)
 
 
 def _is_step(curve: FittedCurve, data: FailureCounts) -> bool:

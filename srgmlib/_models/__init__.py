@@ -40,14 +40,13 @@ ModelLike = str | Curve | Model
 
 
 def resolve_model(model: ModelLike) -> Model:
-    """Return the model that a name or a user's function stands for, if it can be fitted exactly."""
+    """Return the model that a name or a user's function stands for, if it is a scaled shape."""
     resolved = resolve_curve(model)
     if resolved.obstacle_to_fit:
         raise InputError(
-            f"The model {resolved.name} {resolved.obstacle_to_fit}. An exact fit needs a function "
-            "f(t, a, b, ...) that returns a times a shape, and is 0 at time 0. For any other "
-            "curve, use srgmlib.search with bounds; or srgmlib.book.Case, whose `optimum` is the "
-            "least RMSE."
+            f"The model {resolved.name} {resolved.obstacle_to_fit}. This needs a function "
+            "f(t, a, b, ...) that returns a times a shape, and is 0 at time 0. Write it in that "
+            "form, or use srgmlib.fit, which takes any curve."
         )
     return resolved
 

@@ -77,9 +77,10 @@ class Model:
         changes. A failure at time 0 then makes the likelihood unbounded.
     signed
         The parameters that may be negative.
-    is_scaled, starts_at_zero
-        Whether the mean is its first parameter times a shape, and whether it is 0 at time 0. A
-        user's curve may be neither, and can then be searched but not fitted exactly.
+    is_scaled, starts_at_zero, is_pointwise
+        Whether the mean is its first parameter times a shape, whether it is 0 at time 0, and
+        whether its value at one time is independent of the other times in the array. A user's
+        curve may be none of these.
     """
 
     name: str
@@ -97,10 +98,13 @@ class Model:
     signed: tuple[str, ...] = ()
     is_scaled: bool = True
     starts_at_zero: bool = True
+    is_pointwise: bool = True
 
     @property
     def obstacle_to_fit(self) -> str:
-        """The reason why the model cannot be fitted exactly, or an empty string if it can be."""
+        """Why the model is not a scale times a shape that rises from 0; or an empty string."""
+        if not self.is_pointwise:
+            return "reads its whole array of times"
         if len(self.parameters) < 2:
             return "needs time, a scale and a shape parameter"
         if not self.is_scaled:

@@ -1,7 +1,7 @@
 """Turn a user's function into a model.
 
 A built-in model comes with the logarithms of its mean and of its failure intensity. For a user's
-function, this module derives both from the formula, and checks that it has the form a F(t).
+function, this module derives both from the formula, and finds out what form it has.
 """
 
 import inspect
@@ -22,6 +22,8 @@ _FORM = "Write it as f(t, a, b, ...) with NumPy functions, such as np.exp and np
 FOREVER = 1e40
 #: The times at which a function is tried, to check its form.
 _TRIAL_TIMES = np.array([0.5, 1.0, 2.0])
+#: Two ways of calling a function give the same value if they agree to this share of it.
+_SAME_VALUE = 1e-10
 #: A curve whose logarithm gains more than this between sqrt(FOREVER) and FOREVER has no asymptote.
 _STILL_RISING = 1e-3
 #: A mean at time 0 that is smaller than this is taken to be 0 with a rounding error.
@@ -40,6 +42,11 @@ _COMPLEX_STEP = 1e-10
 _SLOPES_AGREE = 1e-5
 
 
+def name_of(function: Curve) -> str:
+    """Return what results call a curve."""
+    return getattr(function, "__name__", "custom").strip("<>")
+
+
 def parameters_of(function: Curve) -> tuple[str, ...]:
     """Return the names of a curve's parameters: its arguments after time that have no default."""
     arguments = inspect.signature(function).parameters.values()
@@ -47,12 +54,13 @@ def parameters_of(function: Curve) -> tuple[str, ...]:
 
 
 def custom_model(function: Curve) -> Model:
-    """Wrap ``function(t, a, *shape)``, and find out whether it has the form that `fit` needs."""
-    name = getattr(function, "__name__", "custom").strip("<>")
+    """Wrap ``function(t, ...)``, and find out what form it has."""
+    name = name_of(function)
     parameters = parameters_of(function)
     if not parameters:
         raise InputError(f"The model {name} needs time and at least one parameter. {_FORM}")
     trial = _trial_values(len(parameters) - 1)
+    function = for_many_rows(function)
     try:
         with np.errstate(all="ignore"):
             # A function of the form a F(t) doubles when `a` does.
@@ -60,8 +68,10 @@ def custom_model(function: Curve) -> Model:
                 np.broadcast_to(function(_TRIAL_TIMES, np.full((2, 1), a), *trial), (2, 3))
                 for a in (1.0, 2.0)
             )
-            start = function(np.zeros(1), np.array([[1.0], [2.0]]), *trial)
-    except (TypeError, ValueError) as error:
+            from_zero = function(np.append(0, _TRIAL_TIMES), np.array([[1.0], [2.0]]), *trial)
+            start = np.broadcast_to(from_zero, (2, 4))[:, 0]
+            is_pointwise = _is_pointwise(function, _trial_values(len(parameters)))
+    except (TypeError, ValueError, IndexError) as error:
         raise InputError(f"The model {name} fails on arrays ({error}). {_FORM}") from error
 
     def shape(t: Array, *values: Array) -> Array:
@@ -83,7 +93,82 @@ def custom_model(function: Curve) -> Model:
         _numerical_log_rate(shape, trial),
         is_scaled=np.allclose(twice, 2 * once, equal_nan=True),
         starts_at_zero=not (np.abs(start) > _ZERO_AT_START).any(),
+        is_pointwise=is_pointwise,
     )
+
+
+def _is_pointwise(function: Curve, trial: list[Array]) -> bool:
+    """Say whether a function's value at one time is the same whatever other times it is given."""
+    try:
+        together = np.broadcast_to(function(_TRIAL_TIMES, *trial), (2, 3))
+        return _same(function(_TRIAL_TIMES[1:2], *trial), together[:, 1:2])
+    except (IndexError, ValueError):
+        return False
+
+
+def _same(first: Array, second: Array) -> bool:
+    return np.allclose(first, second, rtol=_SAME_VALUE, atol=0, equal_nan=True)
+
+
+def for_many_rows(function: Curve) -> Curve:
+    """Return a function that gives each row of parameters the curve that it would have alone.
+
+    That is the function itself, unless it mixes the rows, as ``F / F.max()`` does, or takes only
+    plain numbers, as ``if b > 0`` does.
+    """
+    trial = _trial_values(len(parameters_of(function)))
+    one_by_one = _RowByRow(function)
+    with np.errstate(all="ignore"):
+        try:
+            alone = one_by_one(_TRIAL_TIMES, *trial)
+        except (TypeError, ValueError, IndexError):
+            return function
+        with suppress(TypeError, ValueError, IndexError):
+            if _same(function(_TRIAL_TIMES, *trial), alone):
+                return function
+    return one_by_one
+
+
+class _RowByRow:
+    """A function that is called once for each row of parameters, with plain numbers."""
+
+    def __init__(self, function: Curve) -> None:
+        self.function = function
+        self.__name__ = name_of(function)
+
+    @property
+    def __signature__(self) -> inspect.Signature:
+        return inspect.signature(self.function)
+
+    def __call__(self, t: Array, *parameters: Array) -> Array:
+        rows = np.hstack(np.broadcast_arrays(*map(np.atleast_2d, parameters)))
+        times = np.broadcast_to(t, (len(rows), np.shape(np.atleast_1d(t))[-1]))
+        means = np.full(times.shape, np.nan, dtype=np.result_type(times, float))
+        for i, row in enumerate(rows):
+            with suppress(ArithmeticError):  # math.exp raises where np.exp overflows
+                means[i] = self.function(times[i].copy(), *row)
+        return means.reshape(np.broadcast_shapes(np.shape(t), *map(np.shape, parameters)))
+
+
+def slope_of(model: Model) -> Curve:
+    """Return the failure intensity of a model's formula, as a function of all its parameters."""
+    trial = _trial_values(len(model.parameters))
+
+    def exact(t: Array, *values: Array) -> Array:
+        return derivative(model.mean, np.maximum(t, _JUST_AFTER_ZERO), *values)
+
+    def backward(t: Array, *values: Array) -> Array:
+        step = _DIFFERENCE_STEP * t
+        now, before, earlier = (model.mean(t - k * step, *values) for k in range(3))
+        return (3 * now - 4 * before + earlier) / (2 * step)
+
+    if not model.is_pointwise:  # such a curve may mean nothing after the last of its times
+        return backward
+    with suppress(TypeError, AttributeError, ValueError), np.errstate(all="ignore"):
+        exact(_TRIAL_TIMES, *trial)  # This raises if `derivative` lacks a rule for the formula.
+        return exact
+    log_rate = _numerical_log_rate(model.mean, trial)
+    return lambda t, *values: np.exp(log_rate(t, *values))
 
 
 def from_formula(model: Model) -> Model:

@@ -13,7 +13,7 @@ from srgmlib._fitting.criteria import manageable
 from srgmlib._fitting.fit import failed, fit
 from srgmlib._fitting.objectives import METHODS, require_enough
 from srgmlib._fitting.result import Fit
-from srgmlib._models import MODELS, ModelLike, is_gap_model, resolve_model
+from srgmlib._models import MODELS, ModelLike, is_gap_model, resolve_curve
 from srgmlib._models.base import Model
 from srgmlib._toolbox.analysis.trend import finding_of, trend
 
@@ -74,7 +74,10 @@ def ranked(
     if isinstance(models, str | Model) or callable(models):
         models = [models]
     names = MODELS if models is None else models
-    chosen = [model if is_gap_model(model) else resolve_model(model) for model in names]
+    # A wrong name is a mistake in the call, but a function that fails only loses its own row.
+    chosen = [
+        model if is_gap_model(model) or callable(model) else resolve_curve(model) for model in names
+    ]
     if not chosen:
         raise InputError("There are no models to compare. Name some, or leave the list out.")
     score = "aic" if method == "mle" else "rmse"
@@ -97,14 +100,14 @@ def ranked(
     return table.astype({"rank": "Int64"}), [result for result, _ in results]
 
 
-def _fit_or_fail(data: FailureData, model: Model | str, method: str) -> Fit:
+def _fit_or_fail(data: FailureData, model: ModelLike, method: str) -> Fit:
     try:
         return fit(data, model, method)
     except Exception as error:  # a user's model may raise anything; the others still count
         return failed(data, model, method, str(error) or type(error).__name__)
 
 
-def _holdout(data: FailureData, model: Model | str, method: str, cut: float) -> float:
+def _holdout(data: FailureData, model: ModelLike, method: str, cut: float) -> float:
     try:
         earlier = data.until(cut)
     except DataError:

@@ -10,9 +10,10 @@ from srgmlib._base.errors import DataError, InputError, whole_number
 from srgmlib._base.summary import Summarised
 from srgmlib._base.types import Array
 from srgmlib._data.failures import FailureCounts, FailureTimes
-from srgmlib._fitting.curve import FittedCurve
 from srgmlib._fitting.fit import fit as refit
+from srgmlib._fitting.gaps import GapCurve
 from srgmlib._fitting.result import Fit, curve_of, is_free_mle
+from srgmlib._models.base import Model
 
 #: Periods are pooled until each expects this many failures.
 _LEAST_MEAN = 5
@@ -99,7 +100,7 @@ def goodness_of_fit(fit: Fit, *, draws: int = 199, seed: int = 0) -> GoodnessOfF
         whole_number("draws", draws, _LEAST_DRAWS),
         np.random.default_rng(whole_number("seed", seed, 0)),
     )
-    if not isinstance(curve, FittedCurve):
+    if isinstance(curve, GapCurve):
         twin = "musa-okumoto" if fit.model == "geometric" else "goel-okumoto"
         raise InputError(f"The test takes no model of gaps. Test {twin}, which has the same curve.")
     if not is_free_mle(fit):
@@ -116,7 +117,7 @@ def goodness_of_fit(fit: Fit, *, draws: int = 199, seed: int = 0) -> GoodnessOfF
     ranks = np.arange(1, len(levels) + 1) / len(levels)
     distance = float(np.abs(levels - ranks + 0.5 / len(levels)).max() + 0.5 / len(levels))
     statistic = _cramer_von_mises(levels)
-    null = _bootstrap(fit, curve, draws, rng) if len(levels) >= 5 else np.zeros(0)
+    null = _bootstrap(fit, curve.model, draws, rng) if len(levels) >= 5 else np.zeros(0)
     p_value = (1 + (null >= statistic).sum()) / (1 + len(null)) if len(null) else math.nan
     return GoodnessOfFit(fit, float(p_value), dispersion, math.nan, distance, statistic)
 
@@ -146,7 +147,7 @@ def _cramer_von_mises(levels: Array) -> float:
     return float(1 / (12 * n) + ((levels - (np.arange(n) + 0.5) / n) ** 2).sum())
 
 
-def _bootstrap(fit: Fit, curve: FittedCurve, draws: int, rng: np.random.Generator) -> Array:
+def _bootstrap(fit: Fit, model: Model, draws: int, rng: np.random.Generator) -> Array:
     """Return the statistic on histories drawn from the fit, each against its own refit."""
     end, free = fit.data.end, len(_levels(fit))
     grid = end * np.union1d(np.linspace(0, 1, 2000), np.geomspace(1e-12, 1, 2000))
@@ -155,7 +156,7 @@ def _bootstrap(fit: Fit, curve: FittedCurve, draws: int, rng: np.random.Generato
     for times in np.interp(levels, fit.mean(grid) / fit.mean(end), grid):
         history = FailureTimes(np.append(times, [end] * (fit.data.failures - free)), end)
         try:
-            if (again := refit(history, curve.model)).status != "failed":
+            if (again := refit(history, model)).status != "failed":
                 statistics.append(_cramer_von_mises(_levels(again)))
         except DataError:  # too few distinct times
             continue

@@ -7,14 +7,13 @@ from scipy import optimize, special
 from srgmlib._base.errors import InputError, share
 from srgmlib._base.types import Array, Objective
 from srgmlib._fitting.criteria import Shape, coarsened, manageable
-from srgmlib._fitting.curve import FittedCurve
 from srgmlib._fitting.fit import fit as refit
 from srgmlib._fitting.fit import time_unit
 from srgmlib._fitting.gaps import GapCurve
 from srgmlib._fitting.objectives import Likelihood
-from srgmlib._fitting.result import Fit, curve_of, is_free_mle
+from srgmlib._fitting.result import AnyCurve, Fit, curve_of, is_free_mle
 from srgmlib._fitting.space import shape_space
-from srgmlib._models import BUILT_IN
+from srgmlib._models import BUILT_IN, resolve_model
 from srgmlib._models.base import log1mexp
 
 #: An upper end beyond this many times the failures seen is reported as infinite.
@@ -61,7 +60,7 @@ def faults(fit: Fit, level: float = 0.9) -> pd.DataFrame:
     )
 
 
-def _interval(fit: Fit, curve: FittedCurve | GapCurve, drop: float) -> tuple[float, float]:
+def _interval(fit: Fit, curve: AnyCurve, drop: float) -> tuple[float, float]:
     """Return the remaining faults r whose profile is within `drop` of its peak.
 
     Given n + r faults, each found by the end with probability p, the n found are binomial.
@@ -70,7 +69,7 @@ def _interval(fit: Fit, curve: FittedCurve | GapCurve, drop: float) -> tuple[flo
     if fit.model == "geometric" and isinstance(curve, GapCurve):
         return np.inf, np.inf
     # For Goel-Okumoto, this likelihood is Jelinski and Moranda's own.
-    model = curve.model if isinstance(curve, FittedCurve) else BUILT_IN["goel-okumoto"]
+    model = BUILT_IN["goel-okumoto"] if isinstance(curve, GapCurve) else resolve_model(curve.model)
     if isinstance(curve, GapCurve) or manageable(fit.data) is not fit.data:
         fit = refit(manageable(fit.data), model)
     data, n = fit.data, fit.data.failures

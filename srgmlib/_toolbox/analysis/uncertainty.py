@@ -9,11 +9,13 @@ from scipy import special
 
 from srgmlib._base.errors import InputError, positive, share
 from srgmlib._base.types import Array
+from srgmlib._fitting.any_curve.curve import FormulaCurve, as_fitted
+from srgmlib._fitting.any_curve.surface import surface_of
 from srgmlib._fitting.criteria import manageable
 from srgmlib._fitting.curve import FittedCurve
 from srgmlib._fitting.gaps import GapCurve
 from srgmlib._fitting.objectives import Likelihood
-from srgmlib._fitting.result import Fit, curve_of
+from srgmlib._fitting.result import AnyCurve, Fit, curve_of
 from srgmlib._toolbox.analysis.intervals import faults
 
 #: The relative step of the central differences; a smaller one would show rounding.
@@ -98,8 +100,8 @@ def _slopes(function: Callable[[Array], Array | float], at: Array) -> Array:
 
 
 def _about(
-    fit: Fit, curve: FittedCurve | GapCurve
-) -> tuple[Callable[[Array], FittedCurve | GapCurve], Callable[[Array], float]]:
+    fit: Fit, curve: AnyCurve
+) -> tuple[Callable[[Array], AnyCurve], Callable[[Array], float]]:
     """Return the curve and the log-likelihood at relative offsets from the optimum."""
     if isinstance(curve, GapCurve):
 
@@ -107,6 +109,16 @@ def _about(
             return replace(curve, first=curve.first * np.exp(x[0]), fall=curve.fall * np.exp(x[1]))
 
         return stepped, lambda x: stepped(x).log_likelihood()
+
+    if isinstance(curve, FormulaCurve):
+        surface = surface_of(
+            manageable(fit.data), as_fitted(curve.model, curve.times, "mle"), "mle"
+        )
+        values = np.array(curve.values)
+        return (
+            lambda x: replace(curve, values=tuple(values * np.exp(x))),
+            lambda x: -float(surface.loss(surface.predict(values * np.exp(x)))),
+        )
 
     shape, likelihood = (
         np.array(curve.shape),

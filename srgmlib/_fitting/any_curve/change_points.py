@@ -1,0 +1,103 @@
+"""Search the parameters at which a formula changes its branch, such as the time of a change of rate.
+
+The loss has a corner or a step wherever such a parameter passes one of the data's times, and may
+have a minimum between any two. So its range is cut into *cells* at those times. Within a cell the
+loss is smooth, and a descent that is kept there can end exactly on the cell's edge.
+"""
+
+from functools import partial
+
+import numpy as np
+
+from srgmlib._base.arrays import columns
+from srgmlib._base.types import Array
+from srgmlib._fitting.any_curve.descent import Descent, Points
+from srgmlib._models.probes import branches
+
+#: A cell stops this far short of its ends, so that it is on one side of each of the data's times.
+_MARGIN = 1e-11
+#: A range is also cut into this many equal parts, in case the parameter is not itself a time.
+_EQUAL_PARTS = 8
+#: A sweep tries about this many cells across the range, and this many on each side of its start.
+_SPREAD_CELLS, _NEARBY_CELLS = 48, 8
+#: The most sweeps of every change point. Each but the last must gain at least the tolerance.
+_SWEEPS, _TOLERANCE = 6, 1e-4
+
+
+class ChangePoints:
+    """The cells of each parameter that decides a formula's branch. There may be none."""
+
+    def __init__(self, descent: Descent, sample: Array) -> None:
+        self.descent = descent
+        space, times = descent.space, descent.surface.times
+        self.edges: dict[int, Array] = {}
+        for i in _deciding(descent, sample):
+            lower, upper = space.lower[i], space.upper[i]
+            cuts = times
+            if np.isfinite(upper - lower):
+                cuts = np.append(times, np.linspace(lower, upper, _EQUAL_PARTS + 1))
+            inside = np.unique(cuts[(lower < cuts) & (cuts < upper)])
+            edges = space.of(inside[:, None] * np.ones(len(space.lower)))[:, i]
+            self.edges[i] = np.concatenate([[space.low[i]], edges, [space.high[i]]])
+
+    def scatter(self, x: Array, rng: np.random.Generator) -> Array:
+        """Return a sample with most of its change points moved into cells drawn at random."""
+        x = x.copy()
+        for i, edges in self.edges.items():
+            cells = rng.integers(len(edges) - 1, size=len(x))
+            x[:, i] = np.where(rng.random(len(x)) < 0.8, _middles(edges)[cells], x[:, i])
+        return x
+
+    def cells_of(self, x: Array) -> tuple[Array, Array]:
+        """Return bounds for each row of coordinates that keep its change points in their cells."""
+        space = self.descent.space
+        low, high = (np.tile(end, (len(x), 1)) for end in (space.low, space.high))
+        for i, edges in self.edges.items():
+            cell = np.searchsorted(edges[1:-1], x[:, i])
+            low[:, i] = edges[cell] + _MARGIN * (cell > 0)
+            high[:, i] = edges[cell + 1] - _MARGIN * (cell < len(edges) - 2)
+        return low, np.maximum(low, high)
+
+    def sweep(self, points: Points, rng: np.random.Generator) -> Points:
+        """Move each change point of some points to other cells, until none of them is better."""
+        leaders, found = points, points
+        for _ in range(_SWEEPS if self.edges else 0):
+            before = found.loss.min()
+            starts = np.vstack([self._moved(x, i, rng) for x in leaders.x for i in self.edges])
+            found += self.descent.run(starts, *self.cells_of(starts), rival=before)
+            leaders = found.best()
+            if not leaders.loss[0] < before - _TOLERANCE:
+                break
+        return found.best()
+
+    def _moved(self, x: Array, i: int, rng: np.random.Generator) -> Array:
+        """Return copies of a point, with one change point in each of many cells."""
+        middles = _middles(self.edges[i])
+        stride = -(-len(middles) // _SPREAD_CELLS)
+        cells = np.arange(len(middles))
+        is_near = abs(cells - np.searchsorted(self.edges[i][1:-1], x[i])) <= _NEARBY_CELLS
+        values = middles[is_near | (cells % stride == rng.integers(stride))]
+        return np.where(np.arange(len(x)) == i, values[:, None], x)
+
+
+def _middles(edges: Array) -> Array:
+    """Return a coordinate in each cell. An outer cell may be endless, so it is near its inner end."""
+    middles = (edges[:-1] + edges[1:]) / 2
+    middles[0], middles[-1] = max(middles[0], edges[1] - 1), min(middles[-1], edges[-2] + 1)
+    return middles
+
+
+def _deciding(descent: Descent, sample: Array) -> list[int]:
+    """Return the parameters that change a formula's branch at some times and not at others."""
+    surface, space = descent.surface, descent.space
+    curve = partial(surface.means, surface.times)
+    usual = space.parameters(sample)
+    taken = branches(curve, columns(usual))
+    found = []
+    for i in range(usual.shape[1] if taken else 0):
+        other = usual.copy()
+        other[:, i] = np.roll(usual[:, i], 1)
+        pairs = zip(taken, branches(curve, columns(other)), strict=False)
+        if any(a.shape[-1] > 1 and (a != b).any() for a, b in pairs if a.shape == b.shape != ()):
+            found.append(i)
+    return found
