@@ -1,4 +1,4 @@
-"""Search the parameters at which a formula changes its branch, such as the time of a change of rate.
+"""Search the parameters that decide a formula's branch, such as the time of a change of rate.
 
 The loss has a corner or a step wherever such a parameter passes one of the data's times, and may
 have a minimum between any two. So its range is cut into *cells* at those times. Within a cell the
@@ -20,6 +20,12 @@ _MARGIN = 1e-11
 _EQUAL_PARTS = 8
 #: A sweep tries about this many cells across the range, and this many on each side of its start.
 _SPREAD_CELLS, _NEARBY_CELLS = 48, 8
+#: A likelihood of failure times has a step at every one of them, so it gets a denser sweep.
+_SPREAD_CELLS_IF_STEPPED = 200
+#: The share of a sample that is put into random cells, and the share whose change points are close.
+_SCATTERED_SHARE, _BUNCHED_SHARE = 0.85, 0.4
+#: The standard deviation of close change points, as a share of the cells.
+_BUNCH_WIDTH = 0.03
 #: The most sweeps of every change point. Each but the last must gain at least the tolerance.
 _SWEEPS, _TOLERANCE = 6, 1e-4
 
@@ -30,6 +36,7 @@ class ChangePoints:
     def __init__(self, descent: Descent, sample: Array) -> None:
         self.descent = descent
         space, times = descent.space, descent.surface.times
+        self.spread = _SPREAD_CELLS_IF_STEPPED if descent.surface.uses_intensity else _SPREAD_CELLS
         self.edges: dict[int, Array] = {}
         for i in _deciding(descent, sample):
             lower, upper = space.lower[i], space.upper[i]
@@ -42,10 +49,14 @@ class ChangePoints:
 
     def scatter(self, x: Array, rng: np.random.Generator) -> Array:
         """Return a sample with most of its change points moved into cells drawn at random."""
-        x = x.copy()
+        x, anywhere = x.copy(), rng.random(len(x))
+        # Two changes that lie close together make a burst or a lull, which even draws would miss.
+        is_bunched = rng.random(len(x)) < _BUNCHED_SHARE
         for i, edges in self.edges.items():
-            cells = rng.integers(len(edges) - 1, size=len(x))
-            x[:, i] = np.where(rng.random(len(x)) < 0.8, _middles(edges)[cells], x[:, i])
+            beside = (anywhere + rng.normal(0, _BUNCH_WIDTH, len(x))) % 1
+            places = np.where(is_bunched, beside, rng.random(len(x)))
+            values = _middles(edges)[(places * (len(edges) - 1)).astype(int)]
+            x[:, i] = np.where(rng.random(len(x)) < _SCATTERED_SHARE, values, x[:, i])
         return x
 
     def cells_of(self, x: Array) -> tuple[Array, Array]:
@@ -73,7 +84,7 @@ class ChangePoints:
     def _moved(self, x: Array, i: int, rng: np.random.Generator) -> Array:
         """Return copies of a point, with one change point in each of many cells."""
         middles = _middles(self.edges[i])
-        stride = -(-len(middles) // _SPREAD_CELLS)
+        stride = -(-len(middles) // self.spread)
         cells = np.arange(len(middles))
         is_near = abs(cells - np.searchsorted(self.edges[i][1:-1], x[i])) <= _NEARBY_CELLS
         values = middles[is_near | (cells % stride == rng.integers(stride))]
@@ -81,7 +92,7 @@ class ChangePoints:
 
 
 def _middles(edges: Array) -> Array:
-    """Return a coordinate in each cell. An outer cell may be endless, so it is near its inner end."""
+    """Return a coordinate in each cell. In an outer cell, it is near the inner end."""
     middles = (edges[:-1] + edges[1:]) / 2
     middles[0], middles[-1] = max(middles[0], edges[1] - 1), min(middles[-1], edges[-2] + 1)
     return middles

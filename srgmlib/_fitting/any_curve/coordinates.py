@@ -13,7 +13,7 @@ from srgmlib._fitting.any_curve.surface import Surface
 
 #: This ends a coordinate that has no bound. A product of three such parameters does not overflow.
 _FARTHEST = 200.0
-#: A parameter of either sign is resolved down to this share of its range, over the duration squared.
+#: A parameter of either sign is resolved to this share of its range, over the duration squared.
 _TINY_SHARE = 1e-4
 #: The logarithm of a parameter that degenerates at 1 is resolved down to this.
 _TINY_LOGARITHM = 1e-9

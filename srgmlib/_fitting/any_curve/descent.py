@@ -64,12 +64,12 @@ class Descent:
         """Return some points as they stand. A loss that is not true is infinite."""
         return self._assess(x)[0]
 
-    def _assess(self, x: Array) -> tuple[Points, Array]:
+    def _assess(self, x: Array, within: float = TRUE_WITHIN) -> tuple[Points, Array]:
         parameters = self.space.parameters(x)
         predictions = self.surface.predict(parameters)
         loss = self.surface.loss(predictions)
         error = self.surface.rounding_error(parameters, predictions)
-        is_true = error < TRUE_WITHIN
+        is_true = error < within
         blocked = ~is_true & (loss < np.inf)
         return Points(x.copy(), np.where(is_true, loss, np.inf), error, blocked), predictions
 
@@ -98,17 +98,19 @@ class Descent:
         tolerance: float = 1e-6,
         iterations: int = 60,
         rival: float | None = None,
+        within: float = TRUE_WITHIN,
     ) -> Points:
         """Descend from each start, within its own row of `low` and `high` if they are given.
 
         A start stops when it gains less than `tolerance`. Given the loss of a `rival`, it also
-        stops when it cannot hope to catch up with that, or with the best of the other starts.
+        stops when it cannot hope to catch up with that, or with the best of the other starts. One
+        whose own loss is not true to `within` does not move, and gets an infinite loss.
         """
         space = self.space
         low = np.broadcast_to(space.low if low is None else low, starts.shape)
         high = np.broadcast_to(space.high if high is None else high, starts.shape)
         lower, upper = space.parameters(low)[:, None], space.parameters(high)[:, None]
-        points, predictions = self._assess(starts.clip(low, high))
+        points, predictions = self._assess(starts.clip(low, high), within)
         damping, idle = np.ones(len(starts)), np.zeros(len(starts))
         pace = np.zeros(len(starts))
         rows = np.flatnonzero(points.loss < np.inf)

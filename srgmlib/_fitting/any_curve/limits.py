@@ -70,9 +70,8 @@ def _followed(descent: Descent, changes: ChangePoints, point: Points) -> Examine
     is_level &= moves.loss < np.inf
     # Only a move towards infinity, or towards a value at which the curve degenerates, has no end.
     outward = np.where(sides > 0, space.upper[held] == np.inf, space.lower[held] == -np.inf)
-    inward = np.where(
-        space.two_sided[held], sides * x[held] < 0, (sides < 0) & (space.lower == 0)[held]
-    )
+    to_zero = (sides < 0) & (space.lower[held] == 0)
+    inward = np.where(space.two_sided[held], sides * x[held] < 0, to_zero)
     is_endless = (outward | inward) & (targets != x[held]) & ~np.isin(held, [*changes.edges])
     is_level &= is_endless
     if not is_level.any() and point.error[0] > _NEARLY_UNTRUE:
@@ -85,7 +84,9 @@ def _followed(descent: Descent, changes: ChangePoints, point: Points) -> Examine
 def _settled(descent: Descent, changes: ChangePoints, point: Points) -> Points:
     """Descend as far as possible, and put on its bound each parameter that only tends to it."""
     space = descent.space
-    point = descent.run(point.x, *changes.cells_of(point.x), tolerance=_FINEST, iterations=40)
+    # The estimate of a rounding error is itself noisy, so a point that passed once has leeway.
+    cells = changes.cells_of(point.x)
+    point = descent.run(point.x, *cells, tolerance=_FINEST, iterations=40, within=10 * TRUE_WITHIN)
     for _ in range(point.x.shape[1]):
         x = point.x[0]
         near = (x > space.low) & (space.lower == 0)
@@ -115,7 +116,7 @@ def _cannot_return(
 ) -> dict[int, int]:
     """Return those of some parameters that cannot come back to an ordinary size at no cost."""
     space, least = descent.space, point.loss[0] + point.error[0]
-    ordinary = space.of(np.where(space.about_one, np.e, 1.0))
+    ordinary = space.of(np.exp(space.about_one.astype(float)))
     x = np.tile(point.x, (len(held), 1))
     runaways: dict[int, int] = {}
     for _ in range(3 * _MOST_MOVES):
@@ -128,10 +129,8 @@ def _cannot_return(
         # A level ridge may end because it takes another parameter to a bound. That is no limit.
         on_bound = (back.x <= space.low) | (back.x >= space.high) | (back.x < x - _COLLAPSE)
         ends = (on_bound & (back.x != x)).any(axis=1)
-        runaways = {
-            int(i): int(s)
-            for i, s in zip(held[is_worse & ~ends], sides[is_worse & ~ends], strict=True)
-        }
+        stuck = is_worse & ~ends
+        runaways = dict(zip(held[stuck].tolist(), sides[stuck].tolist(), strict=True))
         is_far = np.where(
             space.two_sided[held],
             (abs(targets) > ordinary[held]) == (sides * targets > 0),

@@ -5,8 +5,7 @@
 3. Repeat with a new sample until several independent starts agree on the least loss.
 4. Examine the best point, to tell an optimum from a limit.
 
-This is a numerical search and no proof. Its random numbers have a fixed seed, so that a fit always
-gives the same result.
+This is a numerical search and no proof.
 """
 
 from dataclasses import dataclass
@@ -24,14 +23,16 @@ from srgmlib._fitting.criteria import coarsened
 from srgmlib._fitting.status import is_on
 from srgmlib._models.base import Model
 
-#: For each parameter, the points of one sample, and the starts that are taken from it.
-_SAMPLE, _STARTS = 200, 6
+#: The points that are sampled for each start. A round with k parameters has k (k + 3) starts.
+_SAMPLED_PER_START = 30
 #: The new values that each parameter of a best point is given.
 _REDRAWS = 4
 #: The search ends when this many starts agree, or after this many samples.
 _WITNESSES, _ROUNDS = 4, 5
 #: Two losses agree within this, which is 0.02% of a sum of squares.
 _AGREE = 2e-3
+#: The seed is fixed, so that a fit always gives the same result.
+_SEED = 0
 #: A guess is kept unless the search beats it by more than this.
 _SAME_LOSS = 2e-8
 #: A series with more points than this is searched on a summary, which has about half as many.
@@ -63,7 +64,7 @@ class Search:
         if len(surface.times) > _LONG_SERIES and model.is_pointwise:
             summary = surface_of(coarsened(data, _LONG_SERIES // 3), model, method)
             self.descent = Descent(summary, self.space)
-        self.rng = np.random.default_rng(0)
+        self.rng = np.random.default_rng(_SEED)
         self.changes = ChangePoints(self.descent, self.space.sample(64, self.rng))
 
     def run(self, guess: Array | None = None) -> Found | None:
@@ -91,9 +92,8 @@ class Search:
         descent, count = self.descent, len(self.space.lower)
         best = descent.assess(self.space.low[None] if guess is None else self.space.of(guess)[None])
         arrivals = np.empty(0)
-        for _ in range(_ROUNDS):
-            starts = self._starts(_SAMPLE * count, _STARTS * count)
-            ends = descent.run(starts, rival=best.loss[0])
+        for rounds in range(1, _ROUNDS + 1):
+            ends = descent.run(self._starts(count * (count + 3)), rival=best.loss[0])
             leader = self.changes.sweep(ends.best(2), self.rng)
             leader = (leader + self._redrawn(leader)).best()
             best = (best + leader).best()
@@ -102,16 +102,16 @@ class Search:
             votes = _WITNESSES // 2 if self.changes.edges else 1
             arrivals = np.concatenate([arrivals, np.sort(ends.loss)[1:], leader.loss.repeat(votes)])
             witnesses = int((arrivals < best.loss[0] + _AGREE).sum())
-            if witnesses >= _WITNESSES:
+            if witnesses >= _WITNESSES and rounds >= len(self.changes.edges):
                 break
         return best, witnesses
 
-    def _starts(self, sampled: int, count: int) -> Array:
+    def _starts(self, count: int) -> Array:
         """Return the best point of each of `count` parts of a sample, with its best scale.
 
         The best points of the whole sample would all lie on its widest plateau.
         """
-        space = self.space
+        space, sampled = self.space, _SAMPLED_PER_START * count
         sample = self.changes.scatter(space.sample(sampled, self.rng), self.rng)
         parameters, losses, _ = self.descent.rescaled(sample, space.lower, space.upper)
         parts = np.array_split(np.arange(sampled), count)

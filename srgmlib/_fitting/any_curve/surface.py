@@ -32,6 +32,8 @@ _CACHED_VALUES = 16_000
 class Surface(ABC):
     """A loss as a function of all of a model's parameters."""
 
+    uses_intensity = False
+
     def __init__(self, data: FailureData, model: Model) -> None:
         self.data, self.model = data, model
         self.times, self.observed = data.curve()
@@ -128,6 +130,8 @@ class _Counts(Surface):
 
 class _Times(Surface):
     """-log L of failure times. The predictions are the intensity at each, and then m(end)."""
+
+    uses_intensity = True
 
     def __init__(self, data: FailureTimes, model: Model) -> None:
         super().__init__(data, model)
