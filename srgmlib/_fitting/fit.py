@@ -11,6 +11,7 @@ Those steps are for a built-in model. A user's function may have any form, so `a
 it. If it is a scale times a simple shape, step 1 gives that search a guess to check.
 """
 
+import math
 from dataclasses import dataclass
 
 import numpy as np
@@ -20,7 +21,6 @@ from srgmlib._base.types import Array, Bounds, Objective
 from srgmlib._data.failures import FailureData, FailureTimes
 from srgmlib._fitting.any_curve.curve import FormulaCurve, as_fitted
 from srgmlib._fitting.any_curve.search import Search
-from srgmlib._fitting.any_curve.surface import surface_of
 from srgmlib._fitting.criteria import Criterion, ProfileLikelihood, Squares, coarsened, manageable
 from srgmlib._fitting.curve import FittedCurve
 from srgmlib._fitting.gaps import best_curve
@@ -40,16 +40,16 @@ _AT_ZERO = (
 )
 #: The points of a series that least squares uses on the grid, which only has to find the basins.
 _ROUGH_POINTS = 64
+#: The grid of step 1 is fine enough for a user's shape with up to this many parameters.
+_MOST_ON_A_GRID = 3
 #: A scale within this share of one of its bounds may have been stopped by the kink at that bound.
 _NEAR_SCALE_BOUND = 0.01
 #: At a built-in model's limit, a total above this multiple of the failures seen is infinite.
 _INFINITE_MULTIPLE = 1e6
-#: The same for a user's model, whose formula loses its digits further from the limit.
-_INFINITE_MULTIPLE_BY_FORMULA = 1e3
-#: The grid of step 1 is fine enough for a user's shape with up to this many parameters.
-_MOST_ON_A_GRID = 3
 #: A quantity is diverging if it grows by more than this factor on the last step to a limit.
 _STILL_GROWING = 1.001
+#: The last two for a user's model, whose formula loses its digits further from the limit.
+_INFINITE_MULTIPLE_BY_FORMULA, _STILL_GROWING_BY_FORMULA = 1e3, 1.1
 #: Growth by less than this many failures does not count, in case almost none remain.
 _NEGLIGIBLE_FAILURES = 1e-3
 
@@ -106,9 +106,9 @@ def fit(
     with np.errstate(all="ignore"):
         # The model's own coordinates are the most accurate, but they cannot express bounds on the
         # shape. So fit with only the scale bounded first, and keep that fit if it obeys them all.
-        is_shape = np.arange(len(lower)) > 0
-        relaxed = np.where(is_shape, [[-np.inf], [np.inf]], [lower, upper])
-        if not np.array_equal(relaxed, [lower, upper]):
+        if bounds and np.isfinite([lower[1:], upper[1:]]).any():
+            is_shape = np.arange(len(lower)) > 0
+            relaxed = np.where(is_shape, [[-np.inf], [np.inf]], [lower, upper])
             result = _fit(data, model, method, *relaxed)
             shape = np.array([*result.params.values()])[1:]
             if ((lower[1:] <= shape) & (shape <= upper[1:])).all():
@@ -167,10 +167,11 @@ def fit_formula(data: FailureData, model: Model, method: str, lower: Array, uppe
         return failed(data, model, method, _AT_ZERO)
 
     reason, remaining = found.reason, curve.remaining()
-    if found.status == "unbounded" and _remaining_diverges(curve, further_in, data):
+    if_settled = _STILL_GROWING_BY_FORMULA * further_in.remaining() + _NEGLIGIBLE_FAILURES
+    if_finite = min(_INFINITE_MULTIPLE_BY_FORMULA * data.failures, if_settled)
+    if found.status == "unbounded" and remaining > if_finite:
         remaining = np.inf
         reason += " The total cannot be estimated."
-    likelihood = surface_of(data, as_fitted(model, times, "mle"), "mle")
     return Fit(
         data,
         model.name,
@@ -178,7 +179,7 @@ def fit_formula(data: FailureData, model: Model, method: str, lower: Array, uppe
         found.status,
         reason,
         Params(curve.params()),
-        log_likelihood=-float(likelihood.loss(likelihood.predict(found.values))),
+        log_likelihood=curve.log_likelihood(data),
         rmse=_rmse(data, curve),
         remaining=remaining,
         _curve=curve,
@@ -221,7 +222,7 @@ def _fails_at_zero(data: FailureData, method: str) -> bool:
 
 def _rmse(data: FailureData, curve: AnyCurve) -> float:
     times, observed = data.curve()
-    return float(np.sqrt(np.mean((curve.mean(times) - observed) ** 2)))
+    return math.sqrt(((curve.mean(times) - observed) ** 2).sum() / len(times))
 
 
 def time_unit(data: FailureData, model: Model) -> float:
@@ -378,23 +379,16 @@ def _scale_of(curve: FittedCurve) -> float:
     return curve.params()[curve.model.parameters[0]]
 
 
-def _infinite_total(model: Model, data: FailureData) -> float:
-    """Return the number of failures above which a total at a limit is certainly infinite."""
-    return (_INFINITE_MULTIPLE if model.axes else _INFINITE_MULTIPLE_BY_FORMULA) * data.failures
-
-
-def _remaining_diverges(
-    at_limit: FittedCurve | FormulaCurve, further_in: FittedCurve | FormulaCurve, data: FailureData
-) -> bool:
+def _remaining_diverges(at_limit: FittedCurve, further_in: FittedCurve, data: FailureData) -> bool:
     """Say whether the remaining failures are huge, or still growing as a limit is approached."""
     if_settled = _STILL_GROWING * further_in.remaining() + _NEGLIGIBLE_FAILURES
-    return at_limit.remaining() > min(_infinite_total(at_limit.model, data), if_settled)
+    return at_limit.remaining() > min(_INFINITE_MULTIPLE * data.failures, if_settled)
 
 
 def _scale_diverges(at_limit: FittedCurve, further_in: FittedCurve, data: FailureData) -> bool:
     """Say whether the scale is huge, or still growing as a limit is approached."""
     if_settled = _STILL_GROWING * _scale_of(further_in)
-    return _scale_of(at_limit) > min(_infinite_total(at_limit.model, data), if_settled)
+    return _scale_of(at_limit) > min(_INFINITE_MULTIPLE * data.failures, if_settled)
 
 
 def _snapped_to_bounds(params: dict[str, float], lower: Array, upper: Array) -> Params:

@@ -202,6 +202,10 @@ def _newton_step(
     """
     # A coordinate is held fixed if it is on a bound and going downhill would take it outside.
     free = np.where(gradient > 0, x > lower, x < upper)
+    if x.shape[1] == 1:  # The same step as below, without the cost of the matrices.
+        slope = gradient * free
+        step = -slope / np.maximum(np.abs(hessian[:, 0]), np.abs(slope) / radius[:, None] + _TINY)
+        return step, np.abs(step[:, 0]), -(slope * step)[:, 0]
     curvature, eigenvectors = np.linalg.eigh(hessian * free[:, None] * free[..., None])
     slope = ((gradient * free)[:, None] @ eigenvectors)[:, 0]
     # Along each eigenvector, the absolute curvature makes the step go downhill even where the loss

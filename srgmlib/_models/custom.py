@@ -124,7 +124,8 @@ def for_many_rows(function: Curve) -> Curve:
         except (TypeError, ValueError, IndexError):
             return function
         with suppress(TypeError, ValueError, IndexError):
-            if _same(function(_TRIAL_TIMES, *trial), alone):
+            together = function(_TRIAL_TIMES, *trial)
+            if np.shape(together) == alone.shape and _same(together, alone):
                 return function
     return one_by_one
 
@@ -141,12 +142,14 @@ class _RowByRow:
         return inspect.signature(self.function)
 
     def __call__(self, t: Array, *parameters: Array) -> Array:
-        rows = np.hstack(np.broadcast_arrays(*map(np.atleast_2d, parameters)))
+        rows = np.hstack(np.broadcast_arrays(*map(np.atleast_2d, parameters), subok=True))
         times = np.broadcast_to(t, (len(rows), np.shape(np.atleast_1d(t))[-1]))
         means = np.full(times.shape, np.nan, dtype=np.result_type(times, float))
+        is_watched = type(rows) is not np.ndarray  # see `probes`; a plain number would escape them
         for i, row in enumerate(rows):
+            values = [row[j, ...] for j in range(len(row))] if is_watched else row
             with suppress(ArithmeticError):  # math.exp raises where np.exp overflows
-                means[i] = self.function(times[i].copy(), *row)
+                means[i] = self.function(times[i].copy(), *values)
         return means.reshape(np.broadcast_shapes(np.shape(t), *map(np.shape, parameters)))
 
 

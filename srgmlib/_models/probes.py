@@ -36,8 +36,8 @@ class _Watched(np.ndarray):
         if targets := options.get("out"):
             options["out"] = tuple(map(_plain, targets))
         result = getattr(ufunc, method)(*plain, **options)
-        if method == "__call__" and isinstance(result, np.ndarray):
-            result = self.watch(ufunc, plain, result)
+        if method == "__call__" and isinstance(result, np.ndarray | np.generic):
+            result = self.watch(ufunc, plain, np.asarray(result))
         return _watched(result, self.watch)
 
     def __array_function__(self, function: Any, types: Any, operands: Any, options: Any) -> Any:

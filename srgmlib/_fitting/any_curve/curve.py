@@ -7,10 +7,14 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
+from srgmlib._base.arrays import columns
 from srgmlib._base.errors import InputError
 from srgmlib._base.types import Array
+from srgmlib._data.failures import FailureData
+from srgmlib._fitting.any_curve.surface import surface_of
+from srgmlib._fitting.objectives import Likelihood
 from srgmlib._models.base import Model
-from srgmlib._models.custom import FOREVER, slope_of
+from srgmlib._models.custom import FOREVER, from_formula, slope_of
 
 #: A curve that gains more than this share between sqrt(FOREVER) and FOREVER has no asymptote.
 _STILL_RISING = 1e-3
@@ -27,8 +31,13 @@ def as_fitted(model: Model, times: Array, method: str) -> Model:
         model = _tied_to(model, times)
     if method == "lse" or model.starts_at_zero:
         return model
-    whole = model.mean
-    return replace(model, mean=lambda t, *values: whole(t, *values) - whole(np.zeros(1), *values))
+
+    def rise(t: Array, *values: Array) -> Array:
+        start = model.mean(np.zeros(1), *values)
+        # A running sum over the data's times has no value at time 0, and starts from nothing.
+        return model.mean(t, *values) - (start if model.is_pointwise else np.nan_to_num(start))
+
+    return replace(model, mean=rise)
 
 
 def _tied_to(model: Model, times: Array) -> Model:
@@ -72,6 +81,11 @@ class FormulaCurve:
     def mean(self, t: ArrayLike) -> Any:
         """Return the expected failures by time t."""
         mean = self._evaluate(t)
+        if not self.model.is_pointwise and np.isnan(mean).any():
+            raise InputError(
+                f"The model {self.model.name} reads its whole array of times, so other times would "
+                "change the fitted curve. Write the time that it needs into the formula."
+            )
         return (np.where(np.equal(t, 0), 0.0, mean) if self.model.starts_at_zero else mean)[()]
 
     def intensity(self, t: ArrayLike) -> Any:
@@ -80,10 +94,21 @@ class FormulaCurve:
 
     def remaining(self) -> float:
         """Return the failures expected after `end`; NaN if the curve means nothing there."""
-        now, late, ever = self.mean([self.end, math.sqrt(FOREVER), FOREVER]).tolist()
+        now, late, ever = self._evaluate([self.end, math.sqrt(FOREVER), FOREVER]).tolist()
         if math.isnan(ever) and not self.model.is_pointwise:
             return math.nan
         return max(ever - now, 0.0) if ever - late <= _STILL_RISING * abs(late) else math.inf
+
+    def log_likelihood(self, data: FailureData) -> float:
+        """Return the log-likelihood of some data, given the curve's rise since time 0."""
+        model, values = as_fitted(self.model, self.times, "mle"), np.array([self.values])
+        if self.method == "mle" or not model.is_pointwise:
+            surface = surface_of(data, model, "mle")
+            return -surface.loss(surface.predict(values)).item()
+        # Least squares may leave a failure where the curve is too flat to take its differences.
+        likelihood = Likelihood(data, from_formula(model))
+        expected = model.mean(np.array([data.end]), *columns(values))
+        return (likelihood.shape_term(columns(values)) + likelihood.count_term(expected)).item()
 
     def params(self) -> dict[str, float]:
         """Return the parameters by name."""

@@ -11,6 +11,7 @@ import numpy as np
 
 from srgmlib._base.types import Array
 from srgmlib._fitting.any_curve.change_points import ChangePoints
+from srgmlib._fitting.any_curve.coordinates import Coordinates
 from srgmlib._fitting.any_curve.descent import TRUE_WITHIN, Descent, Points
 
 _TENFOLD = np.log(10)
@@ -75,10 +76,20 @@ def _followed(descent: Descent, changes: ChangePoints, point: Points) -> Examine
     is_endless = (outward | inward) & (targets != x[held]) & ~np.isin(held, [*changes.edges])
     is_level &= is_endless
     if not is_level.any() and point.error[0] > _NEARLY_UNTRUE:
-        is_level = is_endless & moves.blocked  # the formula loses its digits on the way
+        # The formula loses its digits before a tenfold move is over.
+        is_level = is_endless & moves.blocked & _is_beyond_ordinary(space, held, sides, x[held])
+        is_level &= ~space.scales[held]  # a scale runs away only to make up for another parameter
     runaways = _cannot_return(descent, changes, point, held[is_level], sides[is_level])
-    back = [i + count * (side > 0) for i, side in runaways.items()]
-    return Examined(point, runaways, moves.x[back[0]] if back else x, max(gain, 0))
+    back = moves[np.array([i + count * (side > 0) for i, side in runaways.items()], dtype=int)]
+    further_in = back.best().x[0] if np.isfinite(back.loss).any() else x
+    return Examined(point, runaways, further_in, max(gain, 0))
+
+
+def _is_beyond_ordinary(space: Coordinates, held: Array, sides: Array, values: Array) -> Array:
+    """Say whether some coordinates are already past a distance of 1, on the sides given."""
+    ordinary = space.of(np.exp(space.about_one.astype(float)))[held]
+    outward = sides * values > 0
+    return np.where(space.two_sided[held], (abs(values) > ordinary) == outward, outward)
 
 
 def _settled(descent: Descent, changes: ChangePoints, point: Points) -> Points:
@@ -116,7 +127,6 @@ def _cannot_return(
 ) -> dict[int, int]:
     """Return those of some parameters that cannot come back to an ordinary size at no cost."""
     space, least = descent.space, point.loss[0] + point.error[0]
-    ordinary = space.of(np.exp(space.about_one.astype(float)))
     x = np.tile(point.x, (len(held), 1))
     runaways: dict[int, int] = {}
     for _ in range(3 * _MOST_MOVES):
@@ -131,11 +141,7 @@ def _cannot_return(
         ends = (on_bound & (back.x != x)).any(axis=1)
         stuck = is_worse & ~ends
         runaways = dict(zip(held[stuck].tolist(), sides[stuck].tolist(), strict=True))
-        is_far = np.where(
-            space.two_sided[held],
-            (abs(targets) > ordinary[held]) == (sides * targets > 0),
-            sides * targets > 0,
-        )
+        is_far = _is_beyond_ordinary(space, held, sides, targets)
         going = ~is_worse & is_far & (targets != x[row, held])
         x, held, sides = back.x[going], held[going], sides[going]
     return runaways

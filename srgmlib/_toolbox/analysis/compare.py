@@ -118,5 +118,9 @@ def _holdout(data: FailureData, model: ModelLike, method: str, cut: float) -> fl
         return np.nan
     times, observed = data.curve()
     later = times > earlier.end
+    try:
+        predicted = result.mean(times[later])
+    except InputError:  # the curve is tied to the times that it was fitted on
+        return np.nan
     with np.errstate(over="ignore"):
-        return float(np.sqrt(np.mean((result.mean(times[later]) - observed[later]) ** 2)))
+        return float(np.sqrt(np.mean((predicted - observed[later]) ** 2)))

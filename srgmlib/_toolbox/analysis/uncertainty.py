@@ -9,8 +9,7 @@ from scipy import special
 
 from srgmlib._base.errors import InputError, positive, share
 from srgmlib._base.types import Array
-from srgmlib._fitting.any_curve.curve import FormulaCurve, as_fitted
-from srgmlib._fitting.any_curve.surface import surface_of
+from srgmlib._fitting.any_curve.curve import FormulaCurve
 from srgmlib._fitting.criteria import manageable
 from srgmlib._fitting.curve import FittedCurve
 from srgmlib._fitting.gaps import GapCurve
@@ -111,14 +110,11 @@ def _about(
         return stepped, lambda x: stepped(x).log_likelihood()
 
     if isinstance(curve, FormulaCurve):
-        surface = surface_of(
-            manageable(fit.data), as_fitted(curve.model, curve.times, "mle"), "mle"
-        )
-        values = np.array(curve.values)
-        return (
-            lambda x: replace(curve, values=tuple(values * np.exp(x))),
-            lambda x: -float(surface.loss(surface.predict(values * np.exp(x)))),
-        )
+
+        def scaled(x: Array) -> FormulaCurve:
+            return replace(curve, values=tuple(curve.values * np.exp(x)))
+
+        return scaled, lambda x: scaled(x).log_likelihood(fit.data)
 
     shape, likelihood = (
         np.array(curve.shape),
