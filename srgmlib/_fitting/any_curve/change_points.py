@@ -18,10 +18,10 @@ from srgmlib._models.probes import branches
 _MARGIN = 1e-11
 #: A range is also cut into this many equal parts, in case the parameter is not itself a time.
 _EQUAL_PARTS = 8
-#: A sweep tries about this many cells across the range, and this many on each side of its start.
-_SPREAD_CELLS, _NEARBY_CELLS = 48, 8
+#: A sweep tries about this many places across the range, and this many on each side of its start.
+_SPREAD_PLACES, _NEARBY_PLACES = 48, 8
 #: A likelihood of failure times has a step at every one of them, so it gets a denser sweep.
-_SPREAD_CELLS_IF_STEPPED = 200
+_SPREAD_PLACES_IF_STEPPED = 300
 #: The share of a sample that is put into random cells, and the share whose change points are close.
 _SCATTERED_SHARE, _BUNCHED_SHARE = 0.85, 0.4
 #: The standard deviation of close change points, as a share of the cells.
@@ -36,26 +36,32 @@ class ChangePoints:
     def __init__(self, descent: Descent, sample: Array) -> None:
         self.descent = descent
         space, times = descent.space, descent.surface.times
-        self.spread = _SPREAD_CELLS_IF_STEPPED if descent.surface.uses_intensity else _SPREAD_CELLS
+        is_stepped = descent.surface.uses_intensity
+        self.spread = _SPREAD_PLACES_IF_STEPPED if is_stepped else _SPREAD_PLACES
         self.edges: dict[int, Array] = {}
         for i in _deciding(descent, sample):
             lower, upper = space.lower[i], space.upper[i]
-            cuts = times
+            cuts = times[(lower <= times) & (times <= upper)]  # a bound may be on a step too
             if np.isfinite(upper - lower):
-                cuts = np.append(times, np.linspace(lower, upper, _EQUAL_PARTS + 1))
-            inside = np.unique(cuts[(lower < cuts) & (cuts < upper)])
+                cuts = np.append(cuts, np.linspace(lower, upper, _EQUAL_PARTS + 1)[1:-1])
+            inside = np.unique(cuts)
             edges = space.of(inside[:, None] * np.ones(len(space.lower)))[:, i]
             self.edges[i] = np.concatenate([[space.low[i]], edges, [space.high[i]]])
+        # Where the loss has steps, its minima are beside them, and either end of a cell may be one.
+        self.places = {
+            i: _both_ends(edges) if is_stepped and len(edges) > 2 else _middles(edges)
+            for i, edges in self.edges.items()
+        }
 
     def scatter(self, x: Array, rng: np.random.Generator) -> Array:
         """Return a sample with most of its change points moved into cells drawn at random."""
         x, anywhere = x.copy(), rng.random(len(x))
         # Two changes that lie close together make a burst or a lull, which even draws would miss.
         is_bunched = rng.random(len(x)) < _BUNCHED_SHARE
-        for i, edges in self.edges.items():
+        for i, places in self.places.items():
             beside = (anywhere + rng.normal(0, _BUNCH_WIDTH, len(x))) % 1
-            places = np.where(is_bunched, beside, rng.random(len(x)))
-            values = _middles(edges)[(places * (len(edges) - 1)).astype(int)]
+            shares = np.where(is_bunched, beside, rng.random(len(x)))
+            values = places[(shares * len(places)).astype(int)]
             x[:, i] = np.where(rng.random(len(x)) < _SCATTERED_SHARE, values, x[:, i])
         return x
 
@@ -75,6 +81,11 @@ class ChangePoints:
         for _ in range(_SWEEPS if self.edges else 0):
             before = found.loss.min()
             starts = np.vstack([self._moved(x, i, rng) for x in leaders.x for i in self.edges])
+            if (
+                len(self.edges) > 1 and leaders is points
+            ):  # the first sweep also moves them together
+                together = self.scatter(points.x[:1].repeat(self.spread, axis=0), rng)
+                starts = np.vstack([starts, together])
             found += self.descent.run(starts, *self.cells_of(starts), rival=before)
             leaders = found.best()
             if not leaders.loss[0] < before - _TOLERANCE:
@@ -83,11 +94,10 @@ class ChangePoints:
 
     def _moved(self, x: Array, i: int, rng: np.random.Generator) -> Array:
         """Return copies of a point, with one change point in each of many cells."""
-        middles = _middles(self.edges[i])
-        stride = -(-len(middles) // self.spread)
-        cells = np.arange(len(middles))
-        is_near = abs(cells - np.searchsorted(self.edges[i][1:-1], x[i])) <= _NEARBY_CELLS
-        values = middles[is_near | (cells % stride == rng.integers(stride))]
+        places = self.places[i]
+        stride, order = -(-len(places) // self.spread), np.arange(len(places))
+        is_near = abs(order - np.searchsorted(places, x[i])) <= _NEARBY_PLACES
+        values = places[is_near | (order % stride == rng.integers(stride))]
         return np.where(np.arange(len(x)) == i, values[:, None], x)
 
 
@@ -96,6 +106,11 @@ def _middles(edges: Array) -> Array:
     middles = (edges[:-1] + edges[1:]) / 2
     middles[0], middles[-1] = max(middles[0], edges[1] - 1), min(middles[-1], edges[-2] + 1)
     return middles
+
+
+def _both_ends(edges: Array) -> Array:
+    """Return a coordinate on each side of every edge between two cells."""
+    return (edges[1:-1, None] + [-_MARGIN, _MARGIN]).ravel()
 
 
 def _deciding(descent: Descent, sample: Array) -> list[int]:

@@ -74,11 +74,11 @@ def _followed(descent: Descent, changes: ChangePoints, point: Points) -> Examine
     to_zero = (sides < 0) & (space.lower[held] == 0)
     inward = np.where(space.two_sided[held], sides * x[held] < 0, to_zero)
     is_endless = (outward | inward) & (targets != x[held]) & ~np.isin(held, [*changes.edges])
+    if point.error[0] > _NEARLY_UNTRUE:
+        # The formula may lose its digits before a move is over. A scale is never the cause.
+        is_far = _is_beyond_ordinary(space, held, sides, x[held])
+        is_level |= moves.blocked & is_far & ~space.scales[held]
     is_level &= is_endless
-    if not is_level.any() and point.error[0] > _NEARLY_UNTRUE:
-        # The formula loses its digits before a tenfold move is over.
-        is_level = is_endless & moves.blocked & _is_beyond_ordinary(space, held, sides, x[held])
-        is_level &= ~space.scales[held]  # a scale runs away only to make up for another parameter
     runaways = _cannot_return(descent, changes, point, held[is_level], sides[is_level])
     back = moves[np.array([i + count * (side > 0) for i, side in runaways.items()], dtype=int)]
     further_in = back.best().x[0] if np.isfinite(back.loss).any() else x
@@ -139,7 +139,10 @@ def _cannot_return(
         # A level ridge may end because it takes another parameter to a bound. That is no limit.
         on_bound = (back.x <= space.low) | (back.x >= space.high) | (back.x < x - _COLLAPSE)
         ends = (on_bound & (back.x != x)).any(axis=1)
-        stuck = is_worse & ~ends
+        was_far = _is_beyond_ordinary(space, held, sides, x[row, held])
+        stuck = is_worse & ~ends & (was_far | ~back.blocked)
+        if (stuck & was_far).any():  # the extreme parameters are the ones to name
+            stuck &= was_far
         runaways = dict(zip(held[stuck].tolist(), sides[stuck].tolist(), strict=True))
         is_far = _is_beyond_ordinary(space, held, sides, targets)
         going = ~is_worse & is_far & (targets != x[row, held])
