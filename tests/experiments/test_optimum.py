@@ -78,12 +78,11 @@ POSITIVE = {"a": (0, 1000), "b": (0, 10), "c": (0, 100), "k": (0, 100)}
 
 
 @pytest.mark.parametrize(("curve", "mse"), [(logistic, 1.6238), (gompertz, 3.9414)])
-def test_a_curve_that_fit_refuses_can_be_searched_by_least_squares(curve, mse):
+def test_a_curve_that_starts_above_zero_can_be_searched_by_least_squares(curve, mse):
     case = Case("case", TANDEM, curve, POSITIVE)
     runs = srgm.search(TANDEM, curve, "pso", bounds=case.bounds, runs=20, workers=2)
     assert [case.optimum**2, runs.best.min() ** 2] == pytest.approx([mse, mse], abs=1e-4)
-    with pytest.raises(ValueError, match=r"not 0 at time 0.*use srgmlib.search"):
-        srgm.fit(TANDEM, curve, "lse")
+    assert srgm.fit(TANDEM, curve, "lse").rmse ** 2 == pytest.approx(mse, abs=1e-4)
     with pytest.raises(ValueError, match=r'no likelihood.*method="lse"'):
         srgm.search(TANDEM, curve, method="mle", bounds=case.bounds)
 

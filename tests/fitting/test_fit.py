@@ -225,8 +225,7 @@ def test_a_users_function_goes_everywhere_a_name_does():
         ((TOHMA, "power", "ols"), "Unknown method"),
         ((TOHMA, "power", "mle", {"c": (0, 1)}), "Unknown power parameter"),
         ((TOHMA, "power", "mle", {"b": (1, 0)}), "order"),
-        ((TOHMA, lambda t, a, b: a**2 * t**b), "not a times a shape"),
-        ((TOHMA, lambda t, a, b: a * np.exp(b * t)), "not 0 at time 0"),
+        ((TOHMA, lambda t, a, b: a * float(t) ** b), "fails on arrays"),
     ],
 )
 def test_what_is_missing_is_named(arguments, message):
