@@ -81,9 +81,12 @@ def disturbed(function: Callable[..., Array], parameters: Array) -> Array:
             return result
         if not np.isfinite(result.sum()):
             overflowed = np.isinf(result)
-            for operand in operands:  # 1 / 0 and log(0) are truly infinite
+            for operand in operands:  # at time 0, 1 / t and log(t) are truly infinite
                 overflowed &= np.isfinite(operand) & (operand != 0)
             np.copyto(result, np.sign(result) * _FLOAT.max, where=overflowed)
+            if ufunc is np.divide and np.shape(operands[1])[-1:] in ((), (1,)):
+                # A division by a parameter of 0 gives a limit of the curve, and no value of it.
+                np.copyto(result, np.nan, where=operands[1] == 0)
         if ufunc in _POWERS and not result.all():
             np.copyto(result, _FLOAT.smallest_subnormal, where=(result == 0) & (operands[0] != 0))
         return result

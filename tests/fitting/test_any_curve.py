@@ -193,3 +193,14 @@ def test_the_tools_that_need_a_scale_say_so_and_the_others_take_any_curve():
     assert srgm.goodness_of_fit(mine).pearson == pytest.approx(srgm.goodness_of_fit(same).pearson)
     with pytest.raises(ValueError, match="is not first_rate times a shape"):
         srgm.faults(mine)
+
+
+def test_a_limit_beside_a_singularity_is_recognised():
+    """As b tends to 0 and c to -1, the curve tends to a t / (t + k), which fits sys1 better."""
+
+    def inflection(t, a, b, c):
+        return a * (1 - np.exp(-b * t)) / (1 + c * np.exp(-b * t))
+
+    fit = srgm.fit(SYS1, inflection, "lse", {"c": (-1, 5)})
+    limit = srgm.fit(SYS1, "pareto", "lse", {"c": (1, 1)})
+    assert (fit.status, fit.rmse) == ("unbounded", pytest.approx(limit.rmse, rel=1e-4))

@@ -23,6 +23,8 @@ _LEAST_DAMPING = 1e-15
 _LONGEST_STEP = 3
 #: The shortest and the longest step of a difference. It grows with the formula's rounding error.
 _DIFFERENCE_STEPS = (1e-7, 1e-3)
+#: The step is divided by the curve's relative slope if that exceeds the first, up to the second.
+_STEEP, _STEEPEST = 50, 1e5
 #: A start has settled after this many iterations in a row that gain almost nothing.
 _IDLE_ITERATIONS = 3
 #: A start is given up if it would need more than this many iterations like its last to lead.
@@ -188,8 +190,18 @@ class Descent:
         """Return the slope of each prediction along each coordinate, by one-sided differences."""
         size = np.sqrt(now.error / 10).clip(*_DIFFERENCE_STEPS)[:, None]
         steps = np.where(now.x + size < high, size, -size)
-        moved = now.x[:, None] + steps[..., None] * np.eye(now.x.shape[1])
-        jacobian = self.surface.predict(self.space.parameters(moved)) - predictions[:, None]
-        jacobian /= steps[..., None]
+        axes = np.eye(now.x.shape[1])
+
+        def slopes(x: Array, along: Array, steps: Array, before: Array) -> Array:
+            after = self.surface.predict(self.space.parameters(x + steps[..., None] * along))
+            return (after - before) / steps[..., None]
+
+        jacobian = slopes(now.x[:, None], axes, steps, predictions[:, None])
+        # Beside a singularity, such as c = -1 in 1 / (1 + c), the usual step is far too long.
+        steepness = abs(jacobian).max(axis=2) / abs(predictions).max(axis=1, keepdims=True)
+        row, axis = np.nonzero(steepness > _STEEP)
+        if len(row):
+            shorter = steps[row, axis] / np.minimum(steepness[row, axis], _STEEPEST)
+            jacobian[row, axis] = slopes(now.x[row], axes[axis], shorter, predictions[row])
         jacobian[~np.isfinite(jacobian.sum(axis=2))] = 0
         return jacobian
