@@ -14,8 +14,10 @@ from srgmlib._base.types import Array
 _FLOAT = np.finfo(float)
 #: Factors that move a number by one to three units in its last place, either way.
 _JITTER = 1 + _FLOAT.eps * np.random.default_rng(0).choice([-3, -2, -1, 1, 2, 3], 40_009)
-#: Functions that are exact where an argument is 0, as exp(0) is, and that may underflow elsewhere.
+#: Functions that are exact where an argument is 0, as exp(0) is.
 _POWERS = (np.exp, np.exp2, np.power, np.float_power)
+#: Functions that may underflow.
+_SHRINKING = (*_POWERS, np.multiply, np.divide)
 #: Functions that make no rounding error.
 _EXACT = (np.negative, np.absolute, np.sign, np.floor, np.ceil, np.heaviside)
 _CHOICES = (np.minimum, np.maximum, np.fmin, np.fmax)
@@ -58,8 +60,8 @@ def _watched(x: Any, watch: Callable[..., Any]) -> Any:
 def disturbed(function: Callable[..., Array], parameters: Array) -> Array:
     """Return ``function(*parameters)`` as it would be if every operation were rounded otherwise.
 
-    Each result moves in its last digit, and one that overflows or underflows becomes the nearest
-    number that does not. A sound formula hardly notices. One that has lost its digits by
+    Each result moves in its last digit, and one that has overflowed or underflowed moves back
+    towards the ordinary numbers. A sound formula hardly notices. One that has lost its digits by
     cancellation, or that depends on an overflow, gives a clearly different answer.
     """
     position = 0
@@ -79,19 +81,29 @@ def disturbed(function: Callable[..., Array], parameters: Array) -> Array:
         result *= jitter
         if result.dtype.kind == "c":
             return result
-        if not np.isfinite(result.sum()):
-            overflowed = np.isinf(result)
-            for operand in operands:  # at time 0, 1 / t and log(t) are truly infinite
-                overflowed &= np.isfinite(operand) & (operand != 0)
-            np.copyto(result, np.sign(result) * _FLOAT.max, where=overflowed)
-            if ufunc is np.divide and np.shape(operands[1])[-1:] in ((), (1,)):
-                # A division by a parameter of 0 gives a limit of the curve, and no value of it.
-                np.copyto(result, np.nan, where=operands[1] == 0)
-        if ufunc in _POWERS and not result.all():
-            np.copyto(result, _FLOAT.smallest_subnormal, where=(result == 0) & (operands[0] != 0))
+        _keep_in_range(ufunc, operands, result)
         return result
 
     return np.asarray(function(*(_watched(each, disturb) for each in parameters)))
+
+
+def _keep_in_range(ufunc: np.ufunc, operands: list[Any], result: Array) -> None:
+    """Move the parts of a result that have overflowed, or that are losing digits to underflow."""
+    overflows = not np.isfinite(result.sum())
+    underflows = ufunc in _SHRINKING and (abs(result) < _FLOAT.smallest_normal).any()
+    if not (overflows or underflows):
+        return
+    is_inexact: Any = True
+    for operand in operands:  # at time 0, log(t) is truly infinite, and b t is truly 0
+        is_inexact = is_inexact & np.isfinite(operand) & (operand != 0)
+    if underflows:
+        is_small = is_inexact & (abs(result) < _FLOAT.smallest_normal)
+        np.add(result, np.copysign(_FLOAT.smallest_subnormal, result), out=result, where=is_small)
+    if overflows:
+        np.copyto(result, np.sign(result) * _FLOAT.max, where=is_inexact & np.isinf(result))
+        if ufunc is np.divide and np.shape(operands[1])[-1:] in ((), (1,)):
+            # A division by a parameter of 0 gives a limit of the curve, and no value of it.
+            np.copyto(result, np.nan, where=operands[1] == 0)
 
 
 def branches(function: Callable[..., Array], parameters: Array) -> list[Array]:

@@ -204,3 +204,11 @@ def test_a_limit_beside_a_singularity_is_recognised():
     fit = srgm.fit(SYS1, inflection, "lse", {"c": (-1, 5)})
     limit = srgm.fit(SYS1, "pareto", "lse", {"c": (1, 1)})
     assert (fit.status, fit.rmse) == ("unbounded", pytest.approx(limit.rmse, rel=1e-4))
+
+
+def test_a_parameter_with_no_effect_is_no_limit_and_does_not_drift_into_underflow():
+    """With k = 0 this curve is Goel-Okumoto's whatever b is, but exp(-b t) underflows."""
+    data = srgm.load("sys2")
+    fit = srgm.fit(data, CURVES["zhang_teng_pham"], "lse")
+    assert (fit.status, fit.params["k"]) == ("at-bound", 0)
+    assert fit.rmse == pytest.approx(srgm.fit(data, "goel-okumoto", "lse").rmse, rel=1e-8)

@@ -140,7 +140,9 @@ def _cannot_return(
         on_bound = (back.x <= space.low) | (back.x >= space.high) | (back.x < x - _COLLAPSE)
         ends = (on_bound & (back.x != x)).any(axis=1)
         was_far = _is_beyond_ordinary(space, held, sides, x[row, held])
-        stuck = is_worse & ~ends & (was_far | ~back.blocked)
+        # Nor is a ridge that ends in overflow, unless the best point is itself losing its digits.
+        is_known = ~back.blocked & (back.loss < np.inf)
+        stuck = is_worse & ~ends & (is_known | (was_far & (point.error[0] > _NEARLY_UNTRUE)))
         if (stuck & was_far).any():  # the extreme parameters are the ones to name
             stuck &= was_far
         runaways = dict(zip(held[stuck].tolist(), sides[stuck].tolist(), strict=True))
