@@ -163,7 +163,7 @@ def fit_formula(data: FailureData, model: Model, method: str, lower: Array, uppe
         FormulaCurve(model, tuple(values.tolist()), times, data.end, method)
         for values in (found.values, found.further_in)
     )
-    if fails_at_zero and has_spike(curve, data):
+    if fails_at_zero and has_spike(curve.intensity, data):
         return failed(data, model, method, _AT_ZERO)
 
     reason, remaining = found.reason, curve.remaining()
@@ -293,7 +293,9 @@ def _fit(data: FailureData, model: Model, method: str, lower: Array, upper: Arra
     curve = criterion.curve(shape)
 
     # 2. Classify the optimum. With a failure at time 0, the likelihood may have no maximum.
-    if fails_at_zero and ((model.spikes and np.isinf(upper[1])) or has_spike(curve, data)):
+    if fails_at_zero and (
+        (model.spikes and np.isinf(upper[1])) or has_spike(curve.intensity, data)
+    ):
         return failed(data, model, method, _AT_ZERO)
     status, reason = status_of(data, curve, space, x, lower, upper)
 

@@ -5,12 +5,12 @@ arbitrarily close to but does not contain, such as a straight line for the Goel-
 """
 
 import math
+from collections.abc import Callable
 
 import numpy as np
 
 from srgmlib._base.types import Array
 from srgmlib._data.failures import FailureCounts, FailureData
-from srgmlib._fitting.any_curve.curve import FormulaCurve
 from srgmlib._fitting.curve import FittedCurve
 from srgmlib._fitting.space import Space
 from srgmlib._models import axes
@@ -33,10 +33,10 @@ _PERIODS_BEYOND_A_STEP = 3
 _NO_FAILURES = 1e-6
 
 
-def has_spike(curve: FittedCurve | FormulaCurve, data: FailureData) -> bool:
+def has_spike(intensity: Callable[[list[float]], Array], data: FailureData) -> bool:
     """Say whether a curve earns its likelihood by an instant of enormous rate at time 0."""
     times = data.curve()[0]
-    at_zero, soon = curve.intensity([0, _INSTANT * times[times > 0][0]])
+    at_zero, soon = intensity([0, _INSTANT * times[times > 0][0]])
     return bool(at_zero > _SPIKE_RATIO * soon)
 
 
@@ -59,9 +59,8 @@ def status_of(
     upper: Array,
 ) -> tuple[str, str]:
     """Return the status of the optimum at the coordinates `x`, and a sentence that explains it."""
-    on_bounds = _bounds_reached(curve, lower, upper)
-    if on_bounds:
-        return "at-bound", "; ".join(on_bounds) + "."
+    if on_bounds := bounds_reached(curve.params(), lower, upper):
+        return "at-bound", on_bounds
 
     limits = _limits_reached(space, x)
     if limits and _has_constant_rate(curve, data):
@@ -77,14 +76,15 @@ def status_of(
     return "ok", ""
 
 
-def _bounds_reached(curve: FittedCurve, lower: Array, upper: Array) -> list[str]:
-    """Describe each of the user's bounds that a parameter is on."""
-    return [
+def bounds_reached(params: dict[str, float], lower: Array, upper: Array) -> str:
+    """Return a sentence that names each bound that a parameter is on; nothing if there is none."""
+    reached = [
         f"{name} is at its {side} bound, {bound:g}"
-        for (name, value), low, high in zip(curve.params().items(), lower, upper, strict=True)
+        for (name, value), low, high in zip(params.items(), lower, upper, strict=True)
         for side, bound in (("lower", low), ("upper", high))
         if is_on(value, bound)
     ]
+    return "; ".join(reached) + "." if reached else ""
 
 
 def _limits_reached(space: Space, x: Array) -> list[str]:

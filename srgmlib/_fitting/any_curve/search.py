@@ -20,7 +20,7 @@ from srgmlib._fitting.any_curve.descent import Descent, Points
 from srgmlib._fitting.any_curve.limits import Examined, examine
 from srgmlib._fitting.any_curve.surface import surface_of
 from srgmlib._fitting.criteria import coarsened
-from srgmlib._fitting.status import is_on
+from srgmlib._fitting.status import bounds_reached
 from srgmlib._models.base import Model
 
 #: The points that are sampled for each start. A round with k parameters has k (k + 3) starts.
@@ -144,13 +144,9 @@ class Search:
                 "The formula overflows or loses its digits beside this fit, where a better one "
                 "may lie. Narrow the bounds, or write it with np.expm1, np.log1p or np.logaddexp."
             )
-        on_bounds = [
-            f"{name} is at its {side} bound, {bound:g}"
-            for name, value, low, high in zip(names, values, space.lower, space.upper, strict=True)
-            for side, bound in (("lower", low), ("upper", high))
-            if is_on(value, bound)
-        ]
-        return ("at-bound", "; ".join(on_bounds) + ".") if on_bounds else ("ok", "")
+        params = dict(zip(names, values.tolist(), strict=True))
+        on_bounds = bounds_reached(params, space.lower, space.upper)
+        return "at-bound" if on_bounds else "ok", on_bounds
 
     def _trend(self, i: int, side: int, examined: Examined) -> str:
         """Say where a parameter goes at a limit."""
