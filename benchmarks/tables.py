@@ -37,7 +37,8 @@ def dealt(
     runs = [sample for sample in samples if isinstance(sample, Sample)]
     if not (number and runs and isinstance(rule, RunsRule)):
         return number, np.full(PAPERS, number.ours if number else np.nan)
-    if runs[0].of or runs[0].band:  # we lack the runs behind it, so it comes from other seeds
+    # A bootstrap sample, or a value of the run with the least error, comes from the other seeds.
+    if runs[0].of or (rule.picks_a_run and not runs[0].errors):
         possible = np.concatenate([rule.possible_prints(sample) for sample in runs[1:]])
         return number, rng.choice(possible, PAPERS)
     pool = np.concatenate([s.values if s.ranks is None else s.values[s.ranks] for s in runs])
@@ -94,7 +95,9 @@ def measure() -> Rows:
                     "the real table, by seed": tally(
                         row for row in real if f"{row['table']}, {row['kind']}" == table
                     ),
-                    "target": "met" if rate["rejected"] <= LIMIT and is_fair else "MISSED",
+                    "target": "met"
+                    if round(rate["rejected"], 9) <= LIMIT and is_fair
+                    else "MISSED",
                 }
             )
     return rows

@@ -137,6 +137,11 @@ class Case:
         times, observed = (part[self.points :] for part in self.whole.curve())
         if not len(times):
             raise InputError(f"{self.label} keeps no points back. Give it training=0.7, say.")
+        if not resolve_curve(self.model).is_pointwise:
+            raise InputError(
+                f"The curve of {self.label} reads its whole array of times, so it cannot predict "
+                "at others. Write it for one time at a time, or keep no points back."
+            )
         with np.errstate(all="ignore"):
             errors = resolve_curve(self.model).mean(times, *columns(positions)) - observed
             return np.sqrt((errors**2).mean(axis=1))
@@ -158,10 +163,10 @@ def optimum_of(case: Case, method: str) -> Optimum:
 
 
 def odd_optimum(case: Case, method: str) -> str:
-    """Return a sentence if a case's best curve is not a growth curve; otherwise nothing."""
+    """Return a sentence if a case's best curve is in doubt or no growth curve; or nothing."""
     optimum = optimum_of(case, method)
     if not optimum.remark:
-        return ""
+        return optimum.doubt and f"We are not sure of its optimum. {optimum.doubt}"
     where = ", ".join(f"{name} = {value:.3g}" for name, value in optimum.params.items())
     return (
         f"The least error within the bounds, {optimum.error:.6g}, is at {where}. That is not a "

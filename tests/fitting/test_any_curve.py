@@ -126,6 +126,19 @@ def test_a_step_in_the_likelihood_is_found_on_the_right_side_of_a_failure():
     assert fit.log_likelihood == pytest.approx(profile.max() - n, abs=1e-6)
 
 
+def test_two_change_points_among_failure_times_leave_a_likelihood_in_doubt():
+    data = srgm.FailureTimes(SYS1.times[:12])
+    bounds = {"a": (0, 60), "tau": (0, data.end), "tau2": (0, data.end)}
+    fit = srgm.fit(data, CURVES["two_changes"], "mle", bounds)
+    assert fit.status == "uncertain" and np.isfinite(fit.log_likelihood)
+
+
+def test_a_curve_that_reads_all_its_times_gets_no_test_error():
+    case = Case("case", OHBA, by_last, {"a": (0, 999), "b": (0, 1)}, training=0.7)
+    with pytest.raises(ValueError, match="cannot predict"):
+        case.test_rmse(np.array([[300, 0.1]]))
+
+
 def by_last(t, a, b):
     shape = 1 - np.exp(-b * t)
     return a * shape / shape[-1]

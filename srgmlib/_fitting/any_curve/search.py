@@ -13,7 +13,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from srgmlib._base.types import Array
-from srgmlib._data.failures import FailureData
+from srgmlib._data.failures import FailureData, FailureTimes
 from srgmlib._fitting.any_curve.change_points import ChangePoints
 from srgmlib._fitting.any_curve.coordinates import Coordinates
 from srgmlib._fitting.any_curve.descent import Descent, Points
@@ -66,6 +66,8 @@ class Search:
             self.descent = Descent(summary, self.space)
         self.rng = np.random.default_rng(_SEED)
         self.changes = ChangePoints(self.descent, self.space.sample(64, self.rng))
+        is_stepped = method == "mle" and isinstance(data, FailureTimes)
+        self.has_bursts = is_stepped and len(self.changes.edges) > 1
 
     def run(self, guess: Array | None = None) -> Found | None:
         """Return the best parameters, or None if none have a loss that is finite and true.
@@ -132,6 +134,11 @@ class Search:
         advice = "A better fit may exist. Narrow the bounds, or fix a parameter."
         if witnesses < 2:
             return "uncertain", f"The search's starts disagree: only one found this fit. {advice}"
+        if self.has_bursts:
+            return "uncertain", (
+                "With two change points, a burst between any two close failures can raise the "
+                "likelihood, so a better fit may exist. Fit by least squares, or fix one of them."
+            )
         if examined.gaining > _AGREE:
             return "uncertain", f"The fit was still improving when the search ended. {advice}"
         if examined.runaways:

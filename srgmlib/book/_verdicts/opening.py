@@ -33,7 +33,7 @@ def with_verdicts_on_tables(text: str, tables: list[Row]) -> str:
     """Return some Markdown with its table of tables up to date, if it has one."""
     verdicts: dict[str, list[str]] = {}
     for row in (row for row in tables if row["verdict"] in WORDS):
-        own = verdicts.setdefault(row.get("label", row["table"]), [""] * len(KINDS))
+        own = verdicts.setdefault(str(row.get("label", row["table"])), [""] * len(KINDS))
         own[KINDS.index(row["kind"])] = _in_words(row)
     lines = [
         f"| {_as_text(name)} | {' '.join(filter(None, own))} |" for name, own in verdicts.items()
