@@ -162,15 +162,20 @@ def optimum_of(case: Case, method: str) -> Optimum:
     return case._optima[method]
 
 
-def odd_optimum(case: Case, method: str) -> str:
-    """Return a sentence if a case's best curve is in doubt or no growth curve; or nothing."""
+def odd_optimum(case: Case, method: str, advice: str = "") -> str:
+    """Return a sentence if a case's best curve is in doubt or no growth curve; or nothing.
+
+    Any `advice` on its bounds comes last, and takes the place of the usual one.
+    """
     optimum = optimum_of(case, method)
     if not optimum.remark:
-        return optimum.doubt and f"We are not sure of its optimum. {optimum.doubt}"
+        doubt = optimum.doubt and f"We are not sure of its optimum. {optimum.doubt}"
+        return f"{doubt} {advice}".strip()
+    advice = advice or "To search only growth curves, narrow the bounds."
     where = ", ".join(f"{name} = {value:.3g}" for name, value in optimum.params.items())
     return (
         f"The least error within the bounds, {optimum.error:.6g}, is at {where}. That is not a "
-        f"growth curve: {optimum.remark}. To search only growth curves, narrow the bounds."
+        f"growth curve: {optimum.remark}. {advice}"
     )
 
 
@@ -189,7 +194,7 @@ def bound_in_the_way(case: Case, method: str) -> str:
         elif low < high and low and is_its_own and np.isclose(value, low, 1e-6, 0):
             moves.append(f"lower the lower bound of {name} below {low:g}")
     advice = " and ".join(dict.fromkeys(moves))
-    return advice and f"A search bound holds the best fit back. To free it, {advice}."
+    return advice and f"A search bound holds back the best growth curve. To free it, {advice}."
 
 
 def is_below(errors: Any, optimum: float) -> Any:
@@ -330,7 +335,7 @@ def oddities(study: Study, known: Container[str] = ()) -> Iterator[tuple[tuple[s
     for label, trials in study.items():
         for case, method in dict.fromkeys((trial.case, trial.method) for trial in trials.values()):
             advice = "" if label in known else bound_in_the_way(case, method)
-            if remark := advice or odd_optimum(case, method):
+            if remark := odd_optimum(case, method, advice):
                 yield (label,), remark
         for name, trial in trials.items():
             if problem := runs_below_optimum(trial):

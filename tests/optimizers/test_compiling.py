@@ -15,7 +15,6 @@ from hypothesis import strategies as st
 from scipy import special
 
 import srgmlib as srgm
-from srgmlib._experiments.study import SHARED_RUNS
 from srgmlib._models import BUILT_IN
 from srgmlib._optimizers.compiling.kernels import compiled_kernel
 from srgmlib.book import Case, Chapter, least_squares, minimize
@@ -85,11 +84,11 @@ def test_an_objectives_exception_comes_through():
         minimize(lambda points: special.gammaln(0 * points[:, 0]), BOX, "gwo", **SMALL)
 
 
-def test_closures_with_one_source_get_their_own_runs(tmp_path, monkeypatch):
+def test_closures_with_one_source_get_their_own_runs(tmp_path, in_build):
     def with_power(power):
         return lambda t, a, b: a * (1 - np.exp(-b * t**power))
 
-    monkeypatch.setenv(SHARED_RUNS, str(tmp_path))
+    in_build(shared_runs=str(tmp_path))
     for power in (1, 2):
         case = Case("ohba", OHBA, with_power(power), BOX)
         trial = Chapter("gwo").study([case], {"PSO": {}}, runs=2, iterations=300)["ohba"]["PSO"]

@@ -194,7 +194,11 @@ def test_each_model_whose_rmse_is_compiled_has_a_compiled_likelihood(name, serie
     # Compiled, exp(-720) is 0. NumPy keeps a few of its digits, and so a few more points.
     lost = sound & np.isinf(found)
     assert sound.mean() > 0.2 and lost.mean() < 0.02
-    assert found[sound & ~lost] == pytest.approx(expected[sound & ~lost], rel=1e-8)
+    # Near a limit, 1 - exp(-x) cancels, and magnifies the last bit in which two exps can differ.
+    with np.errstate(all="ignore"):
+        cancellation = abs(points[:, 0] / model.mean(data.end, *points.T))
+    kept = sound & ~lost
+    assert (abs(found[kept] / expected[kept] - 1) < 1e-8 + 1e-15 * cancellation[kept]).all()
 
 
 def test_a_likelihood_that_cannot_be_compiled_is_called_back():

@@ -108,7 +108,8 @@ def test_a_built_in_is_credited_with_what_it_evaluated():
         return mean
 
     case = Case("ohba", OHBA, model, BOX)
-    assert case.optimum and not seen
+    assert case.optimum
+    seen.clear()  # of what the search for that optimum evaluated
     (run,) = run_heat(Entry("rga", 500, iterations=50), case, "lse", False, 1, [0])
     gains = [i + 1 for i, value in enumerate(seen[:500]) if value < min(seen[:i], default=np.inf)]
     assert run["gains"] == gains and run["restarts"] > 0

@@ -7,7 +7,7 @@ from pathlib import Path
 
 from srgmlib._base import paths
 from srgmlib._base.errors import InputError, one_of
-from srgmlib.book._stored import rows_in
+from srgmlib.book._stored import VERDICTS_KEY, rows_in, stored_in
 from srgmlib.book._verdicts.printed import as_number
 from srgmlib.book._verdicts.rules import NO_RULE, ClaimRule, ExactRule, Rule, RunsRule, rule_named
 from srgmlib.book._verdicts.scoreboard import REPEAT
@@ -116,6 +116,8 @@ def _plain_number(text: str, may_have_decimal_comma: bool) -> str:
 
 def unstored_entries(notebook: Path) -> list[str]:
     """Return a line for each value of `published.csv` that its stored notebook has not judged."""
+    if not stored_in(notebook, VERDICTS_KEY):  # it does not end with its verdicts
+        return []
     entries = read_published(notebook.with_name("published.csv"))
     typed = {key: entry.typed for key, entry in entries.items() if entry.rule.name != REPEAT}
     stored = {(row["table"], row["item"]): row for row in rows_in(notebook) if row["rule"]}
