@@ -34,7 +34,7 @@ def no_layout(monkeypatch):
 
 @pytest.fixture(scope="module")
 def folder_of_runs(tmp_path_factory):
-    """Where the book's own runs are, if nbval has made them in this session."""
+    """Where the book's own runs are, if nbval has already made them."""
     return Build.current().shared_runs or str(tmp_path_factory.mktemp("runs"))
 
 
