@@ -97,7 +97,7 @@ def _line(paper: Folder, row: Row) -> str:
     )
     return (
         f'<tr data-paper="{escape(paper.name)}" data-verdict="{verdict}" class="srgm-{verdict}">'
-        f'<th scope="row"><a href="{link}">{escape(row.get("label", row["item"]))}</a><br>'
+        f'<th scope="row"><a href="{link}">{escape(row.get("label") or row["item"])}</a><br>'
         f"<small>{escape(paper.heading)}, {escape(row['table'])}</small></th>"
         f"<td>{unbroken(row['published'])}<br><small><b>{mark}</b>&nbsp;{words}</small></td>"
         f"<td>{unbroken(row['ours'])}<br><small>{runs} {source}{reading}</small></td>"

@@ -23,7 +23,7 @@ _COPIES = "my-edits"
 
 def cells_of(notebook: dict[str, Any]) -> list[dict[str, Any]]:
     """Return a notebook's cells as they are before it is run."""
-    unrun = {"outputs": [], "execution_count": None}
+    unrun: dict[str, Any] = {"outputs": [], "execution_count": None}
     return [cell | unrun if cell["cell_type"] == "code" else cell for cell in notebook["cells"]]
 
 

@@ -186,7 +186,8 @@ def bound_in_the_way(case: Case, method: str) -> str:
         bounds = {name: (max(low, 0), high) for name, (low, high) in bounds.items()}
         optimum = find_optimum(case.data, case.model, bounds, method, case._equivalent)
     moves = []
-    for name, (low, high) in (case._equivalent[1] if case._equivalent else bounds).items():
+    limits: Mapping[str, Any] = case._equivalent[1] if case._equivalent else bounds
+    for name, (low, high) in limits.items():
         value, is_its_own = optimum.params.get(name, np.nan), bounds.get(name) == (low, high)
         if low < high and np.isclose(value, high, 1e-6, 0):
             own = f"{name} above {high:g}" if is_its_own else "the parameters other than a"
