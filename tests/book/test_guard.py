@@ -115,8 +115,6 @@ def test_a_measured_tolerance_loosens_its_own_number_alone(shown, tmp_path):
     differences, stored = Guard(tmp_path / "page.ipynb").cell, table(1.41e-12, 5e-13)
     assert not differences(stored, table(1.41e-12, 7e-13))
     assert differences(stored, table(1.41e-12, 8e-13))
-    assert not differences(table(1, 4e-13), table(1, 6.01e-13))  # the last digit is still allowed
-    assert differences(table(1, 4e-13), table(1, 6.02e-13))
     assert differences(stored, table(1.5e-12, 5e-13))
     assert differences(table(1.41e-12, 1.0), table(1.41e-12, 1.2))  # it has changed since
 

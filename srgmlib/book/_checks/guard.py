@@ -134,7 +134,7 @@ def _in_numbers(old: Field, new: Field) -> Iterator[Difference]:
         if not tolerances.differ_by_last_digit(was, now):
             place = old.place + f", number {position}" * (len(pairs) > 1)
             values = float(tolerances.as_decimal(was)), float(tolerances.as_decimal(now))
-            yield Difference(place, f"{place}: {was} was stored, and it is now {now}.", values, now)
+            yield Difference(place, f"{place}: {was} was stored, and it is now {now}.", values)
 
 
 def _in_points(old: Field, new: Field) -> Iterator[Difference]:

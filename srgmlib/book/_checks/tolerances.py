@@ -29,8 +29,6 @@ class Difference(NamedTuple):
     #: The stored and the fresh value; for a shape or a column of runs, 0 and how far it moved.
     #: Words that differ have none, and are never allowed.
     values: tuple[float, float] | None = None
-    #: The fresh number, as the page shows it.
-    text: str = ""
 
 
 def as_decimal(text: str) -> Decimal:
@@ -66,19 +64,10 @@ def is_measured(difference: Difference, ranges: Ranges) -> bool:
     (was, now), (low, high) = difference.values, ranges[difference.place]
     if not low <= was <= high:  # the result has changed since it was measured
         return False
-    if difference.text and _is_next_to(difference.text, low, high):
-        return True
     slack = 1 + 1e-9
     if low > 0:
         return now > 0 and max(was / now, now / was) <= high / low * slack
     return abs(now - was) <= (high - low) * slack
-
-
-def _is_next_to(text: str, *ends: float) -> bool:
-    """Say whether a number is within its last digit of a measured value, as any number may be."""
-    digits = len(as_decimal(text).as_tuple().digits)
-    is_decimal = bool(set(text) & set(".e"))
-    return is_decimal and any(differ_by_last_digit(text, f"{end:.{digits - 1}e}") for end in ends)
 
 
 def is_a_check(low: float, high: float) -> bool:
