@@ -9,7 +9,8 @@ import pandas as pd
 from srgmlib._base.errors import one_of, whole_number
 from srgmlib._data.catalogue import load
 from srgmlib._data.failures import FailureData
-from srgmlib._experiments.study import Case, Study, plan_of
+from srgmlib._experiments.plan import plan_of
+from srgmlib._experiments.study import Case, Study
 from srgmlib._optimizers import Optimizer
 from srgmlib.book._checks.build import Build
 from srgmlib.book._dataset import reader_series

@@ -6,7 +6,8 @@ from collections.abc import Iterable, Mapping
 
 from srgmlib._base.errors import DataError, InputError, NoGrowthWarning, one_of
 from srgmlib._data.failures import FailureData, require_data
-from srgmlib._experiments.study import Case, obstacle, odd_optimum
+from srgmlib._experiments.plan import obstacle
+from srgmlib._experiments.study import Case, odd_optimum
 from srgmlib._fitting.fit import fit
 from srgmlib._fitting.objectives import require_enough
 from srgmlib._models import ModelLike, resolve_curve

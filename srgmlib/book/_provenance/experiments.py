@@ -10,8 +10,8 @@ import numpy as np
 import pandas as pd
 
 from srgmlib._base.progress import progress
-from srgmlib._experiments import study as studies
-from srgmlib._experiments.study import Case, Study
+from srgmlib._experiments.plan import obstacle, settings_of, trial_of
+from srgmlib._experiments.study import Case, Study, oddities
 from srgmlib.book._display import code_span, say
 from srgmlib.book._provenance.description import Description, settings_of_runs
 from srgmlib.book._provenance.recall import Recall
@@ -40,23 +40,23 @@ class Experiments:
         """Run each optimizer on each case that can be searched."""
         names = {}
         for case, entrants in plan.items():
-            if why := studies.obstacle(case, entrants):
+            if why := obstacle(case, entrants):
                 say(f"**Left out:** {code_span(case.label)}. {why}")
                 continue
             for label, arguments in entrants.items():
-                described = self._described(case, label, **studies.settings_of(arguments))
+                described = self._described(case, label, **settings_of(arguments))
                 names[case, label] = self._register.name(described, case)
         self._announce(names.values())
         results, shared_runs = Study(), self._page.build.shared_runs
         for case, label in progress(names, "Running"):
             arguments = {"seed": self.seed_for(case.label, label)} | plan[case][label]
-            trial = studies.trial_of(case, arguments, names[case, label], shared_runs)
+            trial = trial_of(case, arguments, names[case, label], shared_runs)
             results.setdefault(case.label, {})[label] = trial
         if not self._is_quiet:
             known = {
                 case.label for (case, _), name in names.items() if self._register.is_locked(name)
             }
-            for subject, remark in studies.oddities(results, known):
+            for subject, remark in oddities(results, known):
                 say(f"**{' on '.join(map(code_span, subject))}:** {remark}")
         self._keep(results.to_frame)
         return results
